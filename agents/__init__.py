@@ -1,0 +1,8 @@
+"""Solvers for the puzzles of `gym_puzzles`, behind one interface."""
+
+from .core.budget import Budget
+from .core.registry import make
+from .core.result import Result, Status, Stop
+from .core.solver import Solver
+
+__all__ = ["Budget", "Result", "Solver", "Status", "Stop", "make"]

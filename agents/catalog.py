@@ -1,0 +1,19 @@
+"""Every solver's name, and the class that runs under it for each family of puzzle."""
+
+ANY = "*"
+
+# Classes are written `module:Class`, relative to this package, and imported on first use.
+SOLVERS: dict[str, dict[str, str]] = {
+    "auto": {
+        "sokoban": "exact.sokoban:OptimalSokoban",
+        "pushworld": "rgd.planner:NoveltyRgd",
+        ANY: "exact.breadth_first:BreadthFirst",
+    },
+    "optimal": {
+        "sokoban": "exact.sokoban:OptimalSokoban",
+        "pushworld": "exact.pushworld:OptimalPushWorld",
+        ANY: "exact.breadth_first:BreadthFirst",
+    },
+    "rgd": {"pushworld": "rgd.planner:Rgd"},
+    "novelty-rgd": {"pushworld": "rgd.planner:NoveltyRgd"},
+}

@@ -1,0 +1,1 @@
+"""What every solver shares: its interface, its result, its budget and the registry."""

@@ -1,0 +1,57 @@
+"""Makes a solver from its name."""
+
+import importlib
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+from gym_puzzles.core.errors import PuzzleError
+from gym_puzzles.core.puzzle import Puzzle
+from gym_puzzles.core.settings import build, check_names
+
+from ..catalog import ANY, SOLVERS
+from .budget import Budget
+from .solver import Solver
+
+
+def make(name: str, **settings: Any) -> Solver:
+    """The solver of this name, such as `"auto"` or `"novelty-rgd"`. Its page lists its settings."""
+    if name not in SOLVERS:
+        raise PuzzleError(f"there is no solver {name!r}; there are {', '.join(SOLVERS)}")
+    return _NamedSolver(name, settings)
+
+
+def _import_class(path: str) -> Any:
+    module, _, name = path.partition(":")
+    return getattr(importlib.import_module(f"..{module}", __package__), name)
+
+
+class _NamedSolver(Solver):
+    """Hands each puzzle to the class that the catalog lists for its family."""
+
+    def __init__(self, name: str, settings: dict[str, Any]) -> None:
+        self._name, self._settings = name, settings
+        self._solvers: dict[str, Solver] = {}
+        if settings:
+            classes = map(_import_class, SOLVERS[name].values())
+            check_names(settings, {key for cls in classes for key in inspect.signature(cls).parameters}, name)
+
+    def __repr__(self) -> str:
+        return f"<Solver {self._name}>"
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def prepare(self, puzzle: Puzzle) -> Solver:
+        family, classes = puzzle.family or type(puzzle).__name__, SOLVERS[self._name]
+        if family not in self._solvers:
+            path = classes.get(family, classes.get(ANY))
+            if path is None:
+                what = puzzle.name or "this"
+                raise PuzzleError(f"{self._name} solves {', '.join(classes)} puzzles, but {what} is {family}")
+            self._solvers[family] = build(_import_class(path), self._settings, f"{self._name} for {family}")
+        return self._solvers[family].prepare(puzzle)
+
+    def search(self, puzzle: Puzzle, budget: Budget) -> Sequence[Any]:
+        return self.prepare(puzzle).search(puzzle, budget)

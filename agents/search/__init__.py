@@ -1,0 +1,1 @@
+"""Tables, queues and search loops, written once for all solvers."""

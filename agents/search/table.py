@@ -1,0 +1,118 @@
+"""A hash table of states. Each state gets a node number, counted from 0 in order of arrival."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gym_puzzles.core.jit import copy, inline, kernel
+
+from ..core.budget import Budget
+from ..core.result import Status, Stop
+from .arrays import resized
+
+ABSENT = -1
+_MAX_NODES = 2**30
+_LOW_BITS = 2**32 - 1
+_REHASH_CHUNK = 2**22
+
+
+class StateTable(NamedTuple):
+    """Keep what else you know of a node in arrays of your own, indexed by its number."""
+
+    states: np.ndarray  # (capacity, state length)
+    slots: np.ndarray  # twice the capacity, probed linearly: 31 bits of hash, then 1 + node; or 0
+    size: np.ndarray  # one entry
+
+
+def new_table(state_length: int, dtype: Any, capacity: int = 1024) -> StateTable:
+    """An empty table. `capacity` is a power of two."""
+    states = np.zeros((capacity, state_length), dtype)
+    return StateTable(states, np.zeros(2 * capacity, np.int64), np.zeros(1, np.int64))
+
+
+@inline
+def room_in_table(table: StateTable) -> int:
+    return len(table.states) - table.size[0]
+
+
+@inline
+def hash_state(state: np.ndarray) -> int:
+    """31 bits."""
+    word = np.uint64(0)
+    for index in range(len(state)):
+        word = (word ^ np.uint64(state[index])) * np.uint64(0x9E3779B97F4A7C15)
+        word ^= word >> np.uint64(29)
+    return np.int64((word * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(33))  # type: ignore[return-value]
+
+
+@inline
+def home_slot(slots: np.ndarray, hashed: int) -> int:
+    # The high bits of the hash, so that growing reads and writes the slots in order.
+    return (hashed * len(slots)) >> 31
+
+
+@inline
+def _probe(table: StateTable, state: np.ndarray, hashed: int) -> int:
+    """The slot that holds `state`, or the empty one where it belongs."""
+    slot = home_slot(table.slots, hashed)
+    while table.slots[slot] != 0:
+        if table.slots[slot] >> 32 == hashed:
+            stored = table.states[(table.slots[slot] & _LOW_BITS) - 1]
+            same = True
+            for index in range(len(state)):
+                same &= stored[index] == state[index]
+            if same:
+                break
+        slot = (slot + 1) & (len(table.slots) - 1)
+    return slot
+
+
+@inline
+def find(table: StateTable, state: np.ndarray) -> int:
+    """The node of `state`, or ABSENT."""
+    return (table.slots[_probe(table, state, hash_state(state))] & _LOW_BITS) - 1
+
+
+@inline
+def insert_hashed(table: StateTable, state: np.ndarray, hashed: int) -> tuple[int, bool]:
+    slot = _probe(table, state, hashed)
+    if table.slots[slot] != 0:
+        return (table.slots[slot] & _LOW_BITS) - 1, False
+    node = table.size[0]
+    table.size[0] = node + 1
+    table.slots[slot] = hashed << 32 | (node + 1)
+    copy(state, table.states[node])
+    return node, True
+
+
+@inline
+def insert(table: StateTable, state: np.ndarray) -> tuple[int, bool]:
+    """The node of `state`, and whether it is new. There must be room."""
+    return insert_hashed(table, state, hash_state(state))
+
+
+def table_with_room(table: StateTable, room: int, budget: Budget) -> StateTable:
+    """`table`, or a larger copy, with room for `room` more states."""
+    capacity = len(table.states)
+    if room <= room_in_table(table):
+        return table
+    while capacity < table.size[0] + room:
+        capacity *= 2
+    if capacity > _MAX_NODES:
+        raise Stop(Status.MEMORY_LIMIT)
+    budget.reserve(2 * capacity * table.slots.itemsize)
+    slots = np.zeros(2 * capacity, np.int64)
+    for start in range(0, len(table.slots), _REHASH_CHUNK):
+        _rehash(table.slots[start : start + _REHASH_CHUNK], slots)
+        budget.check_resources()
+    return StateTable(resized(table.states, capacity, budget), slots, table.size)
+
+
+@kernel
+def _rehash(entries: np.ndarray, slots: np.ndarray) -> None:
+    for entry in entries:
+        if entry != 0:
+            slot = home_slot(slots, entry >> 32)
+            while slots[slot] != 0:
+                slot = (slot + 1) & (len(slots) - 1)
+            slots[slot] = entry

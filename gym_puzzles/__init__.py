@@ -1,0 +1,18 @@
+"""Gymnasium environments for five families of planning puzzle. Importing this registers their ids."""
+
+from .core.errors import BrokenLevelWarning, DownloadError, FormatError, MissingExtraError, PuzzleError
+from .core.puzzle import Puzzle
+from .registration import register_all as _register_all
+from .sources import load
+
+__all__ = [
+    "BrokenLevelWarning",
+    "DownloadError",
+    "FormatError",
+    "MissingExtraError",
+    "Puzzle",
+    "PuzzleError",
+    "load",
+]
+
+_register_all()

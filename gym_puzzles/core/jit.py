@@ -1,0 +1,88 @@
+"""The decorators that compile hot loops with Numba.
+
+Compiled code runs without Numba's reference counting, which would otherwise dominate any call that
+passes a tuple of arrays. So it cannot allocate, return an array or assign one array to a slice: the
+caller owns all arrays. It releases the GIL, and checks neither bounds nor division by zero.
+"""
+
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import overload, register_jitable
+
+from .compile_time import compiling
+from .kernel_cache import KernelCache
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep the result on disk."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def subroutine(function: Function) -> Function:
+    """Let kernels call a function. Called from Python, it runs as plain Python."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `subroutine`, but copied into its callers: for small functions in inner loops."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+class Interface(Generic[P, R]):
+    """A function that kernels call, chosen at compile time by the NamedTuple class of its first argument.
+
+    This is how one loop serves many puzzles at no cost. An implementation takes the same parameter
+    names as the interface, and lives in the module that defines its NamedTuple, where the cache looks.
+    """
+
+    def __init__(self, declaration: Callable[P, R]) -> None:
+        self.__doc__, self.__name__ = declaration.__doc__, declaration.__name__
+        self._implementations: dict[type, Callable[..., R]] = {}
+
+        def choose(*types: Any) -> Callable[..., R] | None:
+            return self._implementations.get(getattr(types[0], "instance_class", object))
+
+        overload(self, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return self._implementations[type(args[0])](*args, **kwargs)
+
+    def register(self, owner: type) -> Callable[[Function], Function]:
+        """Decorate the implementation for the NamedTuple class `owner`."""
+
+        def add(function: Function) -> Function:
+            self._implementations[owner] = function
+            return function
+
+        return add
+
+
+@inline
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    """`target[:len(source)] = source`, for one-dimensional arrays."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+class _CompileTimer(event.Listener):
+    def on_start(self, _: Any) -> None:
+        compiling.start()
+
+    def on_end(self, _: Any) -> None:
+        compiling.stop()
+
+
+# Numba holds this lock while it compiles a kernel, and while it loads one from the cache.
+event.register("numba:compiler_lock", _CompileTimer())

@@ -1,0 +1,42 @@
+"""The reward of a step, for every family."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .errors import PuzzleError
+from .jit import inline
+from .settings import check_names
+
+
+class Rewards(NamedTuple):
+    """Each step pays `step`, `gain` for each goal newly met and `loss` for each one given up.
+
+    The step that solves the puzzle pays `solved` as well; or `solved` alone, if `solved_replaces`.
+    """
+
+    step: float = 0.0
+    gain: float = 0.0
+    loss: float = 0.0
+    solved: float = 0.0
+    solved_replaces: bool = False
+
+    def updated(self, changes: Any) -> "Rewards":
+        """These rewards, with the user's `rewards={...}` in place of the defaults."""
+        if not isinstance(changes, Mapping):
+            raise PuzzleError(f"rewards must be a dict such as {{'step': -0.01}}, not {changes!r}")
+        check_names(changes, ("step", "gain", "loss", "solved"), "rewards")
+        for name, value in changes.items():
+            if not isinstance(value, numbers.Real) or not math.isfinite(value):
+                raise PuzzleError(f"the reward {name!r} must be a finite number, not {value!r}")
+        values: dict[str, Any] = {name: float(value) for name, value in changes.items()}
+        return self._replace(**values)
+
+
+@inline
+def reward_for(rewards: Rewards, goals_gained: int, solved: bool) -> float:
+    if solved and rewards.solved_replaces:
+        return rewards.solved
+    progress = rewards.gain * goals_gained if goals_gained >= 0 else rewards.loss * -goals_gained
+    return rewards.step + progress + (rewards.solved if solved else 0.0)

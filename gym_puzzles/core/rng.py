@@ -1,0 +1,57 @@
+"""Random numbers inside kernels: SplitMix64, whose whole state is one integer.
+
+A generator is an int64 array of length 1. A *key* is a non-negative integer that names one problem:
+put in such an array, it seeds all the choices that make that problem.
+"""
+
+import numpy as np
+
+from .jit import inline, kernel
+
+_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
+
+
+def new_rng(seed: int = 0) -> np.ndarray:
+    return np.array([seed], np.int64)
+
+
+@inline
+def mix(word: np.uint64) -> np.uint64:
+    """Scramble 64 bits so that each depends on all. Also a good hash."""
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def next_key(rng: np.ndarray) -> int:
+    """63 random bits."""
+    state = np.uint64(rng[0]) + _INCREMENT
+    rng[0] = np.int64(state)
+    return np.int64(mix(state) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@inline
+def below(rng: np.ndarray, bound: int) -> int:
+    """An integer from 0 to `bound` - 1, for a bound under 2**31."""
+    return ((next_key(rng) >> 31) * bound) >> 32
+
+
+@inline
+def uniform(rng: np.ndarray) -> float:
+    """A float in [0, 1)."""
+    return (next_key(rng) >> 10) / 2.0**53
+
+
+@inline
+def shuffle(rng: np.ndarray, values: np.ndarray) -> None:
+    for last in range(len(values) - 1, 0, -1):
+        other = below(rng, last + 1)
+        values[last], values[other] = values[other], values[last]
+
+
+@kernel
+def draw_keys(streams: np.ndarray, chosen: np.ndarray, keys: np.ndarray) -> None:
+    """Fill `keys` with the next key of each chosen generator; `streams` holds one generator an entry."""
+    for index in range(len(chosen)):
+        keys[index] = next_key(streams[chosen[index] : chosen[index] + 1])

@@ -1,0 +1,172 @@
+"""The rules of PushWorld (the paper's A.1), on flat grids of bytes with a border of wall.
+
+Object 0 is the agent. Objects 1 to `goals` have goals. An object's position is the cell of the top left
+corner of its bounding box.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.cell_rules import act, goal_reached, mark_legal, prepare
+from ..core.grid import offset_of
+from ..core.jit import inline, kernel, subroutine
+
+FLOOR, WALL, AGENT_WALL = range(3)
+AGENT = 0
+MAX_OBJECTS = 128
+
+TERRAIN_LAYER, OBJECT_LAYER, GOAL_LAYER = range(3)
+
+
+class World(NamedTuple):
+    """What a move needs to know, and room to work it out."""
+
+    terrain: np.ndarray  # per cell: FLOOR, WALL or AGENT_WALL
+    owners: np.ndarray  # per cell: 1 + the object that covers it, or 0
+    first_part: np.ndarray  # object i has the parts first_part[i] to first_part[i + 1] - 1
+    parts: np.ndarray  # the cells of each object, counted from its position
+    moved: np.ndarray  # output of `find_moved`
+
+
+@inline
+def stamp(world: World, index: int, position: int, mark: int) -> None:
+    """Write `mark` into the cells that an object covers at `position`."""
+    for part in range(world.first_part[index], world.first_part[index + 1]):
+        world.owners[position + world.parts[part]] = mark
+
+
+@inline
+def place(world: World, positions: np.ndarray) -> None:
+    for index in range(len(positions)):
+        stamp(world, index, positions[index], index + 1)
+
+
+@inline
+def clear(world: World, positions: np.ndarray) -> None:
+    for index in range(len(positions)):
+        stamp(world, index, positions[index], 0)
+
+
+@inline
+def find_moved(world: World, positions: np.ndarray, offset: int) -> int:
+    """List in `world.moved` the agent and all that it pushes, and return their number: 0 if blocked.
+
+    The objects must be placed. Nothing is moved.
+    """
+    world.moved[0] = AGENT
+    count, done = 1, 0
+    while done < count:
+        pusher = world.moved[done]
+        done += 1
+        for part in range(world.first_part[pusher], world.first_part[pusher + 1]):
+            cell = positions[pusher] + world.parts[part] + offset
+            if world.terrain[cell] == WALL or (pusher == AGENT and world.terrain[cell] == AGENT_WALL):
+                return 0
+            pushed = np.int64(world.owners[cell]) - 1
+            if pushed > AGENT and pushed != pusher:
+                listed = False
+                for index in range(1, count):
+                    listed |= world.moved[index] == pushed
+                if not listed:
+                    world.moved[count] = pushed
+                    count += 1
+    return count
+
+
+@kernel
+def advance(world: World, width: int, states: np.ndarray, actions: np.ndarray) -> None:
+    """Step each state in place. The world has no objects placed, before or after."""
+    for row in range(len(states)):
+        positions, offset = states[row], offset_of(actions[row], width)
+        place(world, positions)
+        count = find_moved(world, positions, offset)
+        clear(world, positions)
+        for index in range(count):
+            positions[world.moved[index]] += offset
+
+
+class PushWorldRules(NamedTuple):
+    width: int
+    objects: int  # the most that a puzzle may have, the agent included
+
+
+class _Episode(NamedTuple):
+    """Named views of an episode's cells and registers."""
+
+    world: World
+    goal_marks: np.ndarray
+    positions: np.ndarray
+    goals: np.ndarray  # per object: the position of its goal, or _NOWHERE
+    goals_left: np.ndarray  # one entry
+
+
+_NOWHERE = -1
+
+
+def register_count(objects: int, area: int) -> int:
+    return 5 * (objects + 1) + area
+
+
+@inline
+def _episode(rules: PushWorldRules, cells: np.ndarray, registers: np.ndarray) -> _Episode:
+    area, size = len(cells) // 3, rules.objects + 1
+    world = World(cells[:area], cells[area : 2 * area], registers, registers[5 * size :], registers[size:])
+    return _Episode(
+        world, cells[2 * area :], registers[2 * size :], registers[3 * size :], registers[4 * size :]
+    )
+
+
+@subroutine
+def _corner(layer: np.ndarray, mark: int, width: int) -> int:
+    """The top left corner of the bounding box of the cells that hold `mark`."""
+    top, left = _NOWHERE, width
+    for cell in range(len(layer)):
+        if layer[cell] == mark:
+            top = cell // width if top == _NOWHERE else top
+            left = min(left, cell % width)
+    return _NOWHERE if top == _NOWHERE else top * width + left
+
+
+@prepare.register(PushWorldRules)
+def _prepare(rules: PushWorldRules, cells: np.ndarray, registers: np.ndarray) -> None:
+    world, goal_marks, positions, goals, goals_left = _episode(rules, cells, registers)
+    parts = goals_left[0] = 0
+    for index in range(rules.objects):
+        positions[index] = _corner(world.owners, index + 1, rules.width)
+        goals[index] = _corner(goal_marks, index + 1, rules.width)
+        goals_left[0] += goals[index] != _NOWHERE and goals[index] != positions[index]
+        world.first_part[index] = parts
+        for cell in range(len(world.owners)):
+            if world.owners[cell] == index + 1:
+                world.parts[parts] = cell - positions[index]
+                parts += 1
+    world.first_part[rules.objects] = parts
+
+
+@act.register(PushWorldRules)
+def _act(rules: PushWorldRules, cells: np.ndarray, registers: np.ndarray, action: int) -> int:
+    world, _, positions, goals, goals_left = _episode(rules, cells, registers)
+    offset = offset_of(action, rules.width)
+    moved = world.moved[: find_moved(world, positions, offset)]
+    gained = 0
+    for index in moved:
+        stamp(world, index, positions[index], 0)
+    for index in moved:
+        gained += int(positions[index] + offset == goals[index]) - int(positions[index] == goals[index])
+        positions[index] += offset
+        stamp(world, index, positions[index], index + 1)
+    goals_left[0] -= gained
+    return gained
+
+
+@goal_reached.register(PushWorldRules)
+def _goal_reached(rules: PushWorldRules, cells: np.ndarray, registers: np.ndarray) -> bool:
+    return _episode(rules, cells, registers).goals_left[0] == 0
+
+
+@mark_legal.register(PushWorldRules)
+def _mark_legal(rules: PushWorldRules, cells: np.ndarray, registers: np.ndarray, mask: np.ndarray) -> None:
+    episode = _episode(rules, cells, registers)
+    for action in range(4):
+        mask[action] = find_moved(episode.world, episode.positions, offset_of(action, rules.width)) > 0

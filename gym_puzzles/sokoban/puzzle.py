@@ -1,0 +1,87 @@
+"""One Sokoban level."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import PuzzleError
+from ..core.puzzle import ArrayPuzzle
+from .rules import PLAYER, TARGET, WALL, WITH_BOX, WITH_PLAYER, advance, has_box
+
+
+@dataclass(frozen=True)
+class Sokoban(ArrayPuzzle):
+    """A level. A cell is the index `row * width + column`, and a state is (player, *sorted boxes).
+
+    The player and the boxes are enclosed by walls; `formats` makes sure of it.
+
+    Attributes:
+        ground: WALL, FLOOR or TARGET for each cell.
+        solution: A plan that came with the level's file, as written there, or "".
+    """
+
+    family = "sokoban"
+    num_actions = 4
+
+    width: int
+    ground: bytes = field(repr=False)
+    solution: str = field(default="", compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        player, *boxes = self._checked_copy([self.start])[0].tolist()
+        if len({player, *boxes}) != len(self.start):
+            raise PuzzleError("two pieces share a cell")
+        object.__setattr__(self, "start", (player, *sorted(boxes)))
+
+    @classmethod
+    def from_cells(cls, cells: np.ndarray, **labels: Any) -> "Sokoban":
+        """The level that a `cells` observation, (height, width), shows."""
+        flat = cells.ravel()
+        ground = flat - (has_box(flat) * WITH_BOX + (flat >= PLAYER) * WITH_PLAYER).astype(np.uint8)
+        return cls(state_in(cells), cells.shape[1], ground.tobytes(), **labels)
+
+    @property
+    def height(self) -> int:
+        return len(self.ground) // self.width
+
+    @cached_property
+    def targets(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(self._bare_cells() == TARGET).tolist())
+
+    @cached_property
+    def domains(self) -> np.ndarray:
+        inner = np.zeros((self.height, self.width), np.bool_)
+        inner[1:-1, 1:-1] = self._bare_cells().reshape(inner.shape)[1:-1, 1:-1] != WALL
+        return np.broadcast_to(inner.ravel(), (1 + self.ground.count(TARGET), inner.size))
+
+    def cells(self, state: tuple[int, ...]) -> np.ndarray:
+        """The state as a new uint8 grid, (height, width), of the codes in `rules`."""
+        cells = self._bare_cells()
+        cells[state[0]] += WITH_PLAYER
+        cells[list(state[1:])] += WITH_BOX
+        return cells.reshape(self.height, self.width)
+
+    def atoms(self, state: tuple[int, ...]) -> frozenset[tuple[str, int, int]]:
+        """The state as ground atoms: `agent`, `box` and `wall`, each with a row and a column."""
+        walls = np.flatnonzero(self._bare_cells() == WALL).tolist()
+        places = {"agent": state[:1], "box": state[1:], "wall": walls}
+        return frozenset(
+            (name, *divmod(cell, self.width)) for name, cells in places.items() for cell in cells
+        )
+
+    def _bare_cells(self) -> np.ndarray:
+        return np.frombuffer(self.ground, np.uint8).copy()
+
+    def _advance(self, states: np.ndarray, actions: np.ndarray) -> None:
+        advance(self._bare_cells(), self.width, states, actions)
+
+    def _solved(self, states: np.ndarray) -> np.ndarray:
+        return (self._bare_cells()[states[:, 1:]] == TARGET).all(axis=1)
+
+
+def state_in(cells: np.ndarray) -> tuple[int, ...]:
+    """The state that a grid of codes shows."""
+    flat = cells.ravel()
+    return (int((flat >= PLAYER).argmax()), *np.flatnonzero(has_box(flat)).tolist())

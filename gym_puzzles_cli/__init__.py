@@ -1,0 +1,1 @@
+"""The `gym-puzzles` command: a file for each subcommand."""
