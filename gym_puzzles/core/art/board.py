@@ -1,0 +1,129 @@
+"""The look of the grid puzzles: floor, walls, raised pieces, goals and the player."""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from .canvas import CLEAR, Canvas, Cell, Point
+from .layout import Size, unit_for
+from .palette import BLUE, FLOORS, INK, PAPER, SLATE, Colour, darker, lighter
+
+NATURAL_CELL = 48
+RADIUS = 0.16
+INSET = 0.07
+LIP = 0.07  # how far a raised piece's side shows below its top
+MIDDLE = (0.5, 0.5 - LIP / 2)  # of the top of a piece of one cell
+
+_LINE = 0.055
+_EYE_SPREAD, _EYE, _PUPIL, _GLANCE = 0.15, 0.12, 0.06, 0.05
+_TICK = ((-0.17, 0.01), (-0.05, 0.13), (0.18, -0.13))
+_TICK_WIDTH = 0.1
+
+
+class Board:
+    """The floor and walls of a level, cut to the walls that can be seen from its floor.
+
+    Attributes:
+        unit: The pixels in a cell.
+    """
+
+    def __init__(self, walls: np.ndarray, size: Size | None) -> None:
+        self._width = walls.shape[1]
+        shown = _silhouette(~walls)
+        rows, columns = shown.nonzero()
+        self._left, self._top = int(columns.min()), int(rows.min())
+        crop = np.s_[self._top : rows.max() + 1, self._left : columns.max() + 1]
+        height, width = walls[crop].shape
+        self.unit = unit_for(width, height, size, NATURAL_CELL)
+        self._image = _ground(
+            cells_of(~walls[crop]), cells_of((walls & shown)[crop]), width, height, self.unit
+        )
+
+    def place(self, cell: int, origin: int | None = None, progress: float = 1) -> Size:
+        """The top left pixel of a piece that has come `progress` of the way from `origin` to `cell`."""
+        row, column = divmod(cell, self._width)
+        old_row, old_column = divmod(cell if origin is None else origin, self._width)
+        x, y = old_column + (column - old_column) * progress, old_row + (row - old_row) * progress
+        return round((x - self._left) * self.unit), round((y - self._top) * self.unit)
+
+    def heading(self, cell: int, origin: int) -> Cell:
+        """The signs of the way from `origin` to `cell`."""
+        rows, columns = np.sign(np.subtract(divmod(cell, self._width), divmod(origin, self._width)))
+        return int(columns), int(rows)
+
+    def fix(self, sprite: Image.Image, cell: int) -> None:
+        """Paint something that never moves onto the floor."""
+        self._image.paste(sprite, self.place(cell), sprite)
+
+    def picture(self, sprites: Iterable[tuple[Image.Image, Size]]) -> np.ndarray:
+        return with_sprites(self._image, sprites)
+
+
+def with_sprites(ground: Image.Image, sprites: Iterable[tuple[Image.Image, Size]]) -> np.ndarray:
+    """A copy of `ground` with each sprite at its top left pixel."""
+    image = ground.copy()
+    for sprite, corner in sprites:
+        image.paste(sprite, corner, sprite)
+    return np.array(image)
+
+
+def cells_of(marked: np.ndarray) -> frozenset[Cell]:
+    rows, columns = marked.nonzero()
+    return frozenset(zip(columns.tolist(), rows.tolist(), strict=True))
+
+
+def draw_piece(canvas: Canvas, cells: Collection[Cell], colour: Colour, radius: float = RADIUS) -> None:
+    """A raised shape with one outline round all its cells."""
+    canvas.shape(cells, darker(colour, 0.42), radius, INSET)
+    top_inset = INSET + _LINE / 2 + LIP / 3
+    canvas.shape(cells, darker(colour, 0.2), radius * 0.8, top_inset, drop=0)
+    canvas.shape(cells, colour, radius * 0.8, top_inset, drop=-LIP / 3)
+
+
+def draw_goal(canvas: Canvas, cells: Collection[Cell], colour: Colour, hollow: bool = False) -> None:
+    """The outline that a piece of this shape and colour has to fill. It is a little wider than the piece."""
+    canvas.shape(cells, darker(colour, 0.12), RADIUS + _LINE, inset=0.01)
+    canvas.shape(cells, CLEAR if hollow else lighter(colour, 0.76), RADIUS, inset=0.01 + _LINE)
+
+
+def draw_eyes(canvas: Canvas, centre: Point, heading: Cell = (0, 0)) -> None:
+    """What tells the player from the pieces, whatever its shape."""
+    across, down = heading[0] * _GLANCE, heading[1] * _GLANCE
+    for side in (-_EYE_SPREAD, _EYE_SPREAD):
+        x, y = centre[0] + side + across, centre[1] - _GLANCE + down
+        canvas.disc((x, y), _EYE, PAPER)
+        canvas.disc((x + across, y + down), _PUPIL, INK)
+
+
+def draw_player(canvas: Canvas, heading: Cell = (0, 0)) -> None:
+    """A round player in the first cell."""
+    draw_piece(canvas, [(0, 0)], BLUE, radius=0.5)
+    draw_eyes(canvas, MIDDLE, heading)
+
+
+def draw_tick(canvas: Canvas, centre: Point, colour: Colour, scale: float = 1) -> None:
+    points = [(centre[0] + x * scale, centre[1] + y * scale) for x, y in _TICK]
+    canvas.stroke(points, _TICK_WIDTH * scale, colour)
+
+
+def _silhouette(floor: np.ndarray) -> np.ndarray:
+    """The floor, the walls that touch it, and whatever those enclose."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(floor, 2), (3, 3))
+    near = Image.fromarray(windows.any(axis=(2, 3)).astype(np.uint8)).copy()
+    outside = 2
+    ImageDraw.floodfill(near, (0, 0), outside)
+    return np.array(near)[1:-1, 1:-1] != outside
+
+
+def _ground(
+    floor: frozenset[Cell], walls: frozenset[Cell], width: int, height: int, unit: int
+) -> Image.Image:
+    canvas = Canvas(width, height, unit, PAPER)
+    for cell in floor:  # reaches under the walls' rounded corners
+        canvas.box(cell, (1, 1), FLOORS[0], inset=-RADIUS)
+    for cell in floor:
+        canvas.box(cell, (1, 1), FLOORS[sum(cell) % 2])
+    canvas.shape(walls, darker(SLATE, 0.5), RADIUS, inset=0)
+    canvas.shape(walls, SLATE, RADIUS * 0.8, inset=LIP, drop=-LIP / 2)
+    return canvas.image()

@@ -1,0 +1,58 @@
+"""What a family's `drawing` module offers, and how its pictures are sized."""
+
+from typing import Any, NamedTuple, Protocol, cast
+
+import numpy as np
+from PIL import Image
+
+from ..family import family_named
+from ..puzzle import Puzzle
+from .palette import PAPER
+
+Size = tuple[int, int]  # width and height, in pixels
+
+_NATURAL_SIDE = 1280
+_LEAST_NATURAL_UNIT = 8
+_MOST_ZOOM = 2
+
+
+class Motion(NamedTuple):
+    """A move under way: it left the state `before`, and `progress` runs from 0 there to 1 at its end."""
+
+    before: Any
+    progress: float
+
+
+class Drawing(Protocol):
+    """A family's `drawing` module.
+
+    Attributes:
+        FRAME: The size of an environment's `rgb_array` frames.
+    """
+
+    FRAME: Size
+
+    def draw(
+        self, puzzle: Any, state: Any, size: Size | None = None, motion: Motion | None = None
+    ) -> np.ndarray:
+        """The state and the goal as RGB bytes, (height, width, 3): at their natural size, or to fit `size`."""
+
+
+def drawing_of(puzzle: Puzzle) -> Drawing:
+    return cast(Drawing, family_named(puzzle.family).module("drawing"))
+
+
+def unit_for(width: float, height: float, size: Size | None, natural: int) -> int:
+    """The pixels in a unit, for a picture of `width` by `height` units that has to fit `size`."""
+    if size is None:
+        return max(_LEAST_NATURAL_UNIT, min(natural, int(_NATURAL_SIDE / max(width, height))))
+    return max(1, min(_MOST_ZOOM * natural, int(size[0] / width), int(size[1] / height)))
+
+
+def framed(picture: np.ndarray, size: Size) -> Image.Image:
+    """The picture in the middle of a sheet of exactly `size`, shrunk if it has to be."""
+    image = Image.fromarray(picture)
+    image.thumbnail(size, Image.Resampling.LANCZOS)
+    sheet = Image.new("RGB", size, PAPER)
+    sheet.paste(image, ((size[0] - image.width) // 2, (size[1] - image.height) // 2))
+    return sheet

@@ -1,0 +1,143 @@
+"""Pictures of PushWorld.
+
+An object that has a goal shares a colour and a number with it. Tools are grey, and walls that stop only
+the agent are striped in its blue. The parts of an object that do not touch all bear its number.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from PIL import Image
+
+from ..core.art import palette
+from ..core.art.board import LIP, RADIUS, Board, draw_eyes, draw_goal, draw_piece, draw_player, draw_tick
+from ..core.art.canvas import Canvas, Cell, Point
+from ..core.art.layout import Motion, Size
+from ..core.art.palette import Colour, darker, ink_on, lighter
+from .painter import Painter, colour_of
+from .puzzle import PushWorld
+from .rules import AGENT, AGENT_WALL, WALL
+
+__all__ = ["FRAME", "Painter", "draw"]
+
+FRAME = (640, 512)
+
+_LABEL_SIZE = 0.46
+_STRIPES, _STRIPE_WIDTH = 3, 0.07
+
+Shape = frozenset[Cell]
+
+
+def draw(
+    puzzle: PushWorld, state: tuple[int, ...], size: Size | None = None, motion: Motion | None = None
+) -> np.ndarray:
+    board = _board(puzzle, puzzle.labels, size)
+    before, progress = motion or (state, 1)
+    sprites = []
+    for index, (at, origin) in enumerate(zip(state, before, strict=True)):
+        shape, colour, label = _appearance(puzzle, index)
+        if index == AGENT:
+            sprite = _agent(shape, board.unit, board.heading(at, origin))
+        else:
+            has_goal = index <= len(puzzle.goals)
+            home = has_goal and puzzle.goals[index - 1] == (at if progress > 0.5 else origin)
+            sprite = _object(shape, colour, label, has_goal, home, board.unit)
+        sprites.append((sprite, board.place(at, origin, progress)))
+    for index, at in enumerate(puzzle.goals, 1):  # on top, so that no object hides a goal
+        shape, colour, _ = _appearance(puzzle, index)
+        sprites.append((_outline(shape, colour, board.unit), board.place(at)))
+    return board.picture(sprites)
+
+
+def _appearance(puzzle: PushWorld, index: int) -> tuple[Shape, Colour, str]:
+    shape = frozenset((part % puzzle.width, part // puzzle.width) for part in puzzle.shapes[index])
+    return shape, colour_of(index, len(puzzle.goals)), puzzle.labels[index].removeprefix("M")
+
+
+@lru_cache(maxsize=8)
+def _board(puzzle: PushWorld, labels: tuple[str, ...], size: Size | None) -> Board:
+    """`labels` is for the cache: puzzles that differ only in them are equal."""
+    terrain = np.frombuffer(puzzle.terrain, np.uint8)
+    board = Board(terrain.reshape(-1, puzzle.width) == WALL, size)
+    tint, stripes = _agent_wall(board.unit)
+    barred = np.flatnonzero(terrain == AGENT_WALL).tolist()
+    for cell in barred:
+        board.fix(tint, cell)
+    for index, at in enumerate(puzzle.goals, 1):
+        board.fix(_goal(*_appearance(puzzle, index), board.unit), at)
+    for cell in barred:
+        board.fix(stripes, cell)
+    return board
+
+
+def _agent_wall(unit: int) -> tuple[Image.Image, Image.Image]:
+    """Its background, which a goal covers, and its stripes, which show through a goal."""
+    canvas = Canvas(1, 1, unit)
+    for stripe in range(2 * _STRIPES + 1):
+        reach = stripe / _STRIPES
+        canvas.stroke([(reach + 1, -1), (reach - 2, 2)], _STRIPE_WIDTH, (*palette.BLUE, 70))
+    return Image.new("RGBA", (unit, unit), lighter(palette.SKY, 0.8)), canvas.image()
+
+
+def _goal(shape: Shape, colour: Colour, label: str, unit: int) -> Image.Image:
+    canvas = _canvas_for(shape, unit)
+    draw_goal(canvas, shape, colour)
+    for x, y in _label_points(shape):
+        canvas.text((x, y + LIP / 2), label, _label_size(label), darker(colour, 0.4))
+    return canvas.image()
+
+
+@lru_cache(maxsize=256)
+def _outline(shape: Shape, colour: Colour, unit: int) -> Image.Image:
+    canvas = _canvas_for(shape, unit)
+    draw_goal(canvas, shape, colour, hollow=True)
+    return canvas.image()
+
+
+@lru_cache(maxsize=16)
+def _agent(shape: Shape, unit: int, heading: Cell) -> Image.Image:
+    canvas = _canvas_for(shape, unit)
+    if len(shape) == 1:
+        draw_player(canvas, heading)
+    else:
+        draw_piece(canvas, shape, palette.BLUE, 2 * RADIUS)
+        for point in _label_points(shape):
+            draw_eyes(canvas, point, heading)
+    return canvas.image()
+
+
+@lru_cache(maxsize=256)
+def _object(shape: Shape, colour: Colour, label: str, has_goal: bool, home: bool, unit: int) -> Image.Image:
+    canvas = _canvas_for(shape, unit)
+    draw_piece(canvas, shape, colour)
+    points = list(_label_points(shape))
+    for point in points:
+        if home:
+            draw_tick(canvas, point, ink_on(colour))
+        elif has_goal or len(points) > 1:
+            canvas.text(point, label, _label_size(label), ink_on(colour))
+    return canvas.image()
+
+
+def _canvas_for(shape: Shape, unit: int) -> Canvas:
+    columns, rows = zip(*shape, strict=True)
+    return Canvas(max(columns) + 1, max(rows) + 1, unit)
+
+
+def _label_size(label: str) -> float:
+    return _LABEL_SIZE * min(1, 2.2 / max(1, len(label)))
+
+
+def _label_points(shape: Shape) -> Iterator[Point]:
+    """For each connected part of the shape, the middle of the top of its most central cell."""
+    left = set(shape)
+    while left:
+        part = [left.pop()]
+        for x, y in part:
+            touching = left & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
+            left -= touching
+            part.extend(touching)
+        cells = np.array(sorted(part))
+        x, y = cells[np.square(cells - cells.mean(axis=0)).sum(axis=1).argmin()].tolist()
+        yield x + 0.5, y + 0.5 - LIP / 2
