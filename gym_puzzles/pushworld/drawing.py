@@ -19,9 +19,10 @@ from .painter import Painter, colour_of
 from .puzzle import PushWorld
 from .rules import AGENT, AGENT_WALL, WALL
 
-__all__ = ["FRAME", "Painter", "draw"]
+__all__ = ["FRAME", "MOVE_SECONDS", "PLAN_SECONDS", "Painter", "draw"]
 
 FRAME = (640, 512)
+MOVE_SECONDS, PLAN_SECONDS = 0.085, 0.16
 
 _LABEL_SIZE = 0.46
 _STRIPES, _STRIPE_WIDTH = 3, 0.07

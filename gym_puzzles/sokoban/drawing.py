@@ -15,6 +15,7 @@ from .puzzle import Sokoban
 from .rules import BOX, BOX_ON_TARGET, PLAYER, PLAYER_ON_TARGET, TARGET, WALL
 
 FRAME = (512, 512)
+MOVE_SECONDS, PLAN_SECONDS = 0.085, 0.16
 
 _ONE_CELL = [(0, 0)]
 _BRACE_REACH, _BRACE_WIDTH = 0.18, 0.07

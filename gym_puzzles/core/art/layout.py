@@ -14,6 +14,7 @@ Size = tuple[int, int]  # width and height, in pixels
 _NATURAL_SIDE = 1280
 _LEAST_NATURAL_UNIT = 8
 _MOST_ZOOM = 2
+_MARGIN = 0.03
 
 
 class Motion(NamedTuple):
@@ -28,14 +29,18 @@ class Drawing(Protocol):
 
     Attributes:
         FRAME: The size of an environment's `rgb_array` frames.
+        MOVE_SECONDS: How long a move takes to glide, or 0 if `draw` makes no use of `motion`.
+        PLAN_SECONDS: From one move to the next, when a plan is played.
     """
 
     FRAME: Size
+    MOVE_SECONDS: float
+    PLAN_SECONDS: float
 
     def draw(
         self, puzzle: Any, state: Any, size: Size | None = None, motion: Motion | None = None
     ) -> np.ndarray:
-        """The state and the goal as RGB bytes, (height, width, 3): at their natural size, or to fit `size`."""
+        """The state and the goal as RGB bytes, (height, width, 3): at natural size, or to fit `size`."""
 
 
 def drawing_of(puzzle: Puzzle) -> Drawing:
@@ -56,3 +61,16 @@ def framed(picture: np.ndarray, size: Size) -> Image.Image:
     sheet = Image.new("RGB", size, PAPER)
     sheet.paste(image, ((size[0] - image.width) // 2, (size[1] - image.height) // 2))
     return sheet
+
+
+def within_margins(size: Size) -> Size:
+    """The room for a picture on a sheet of this size."""
+    margin = round(min(size) * _MARGIN)
+    return max(1, size[0] - 2 * margin), max(1, size[1] - 2 * margin)
+
+
+def frame(puzzle: Puzzle, state: Any, size: Size | None = None) -> Image.Image:
+    """A picture of exactly `size`: by default, that of the family's frames."""
+    drawing = drawing_of(puzzle)
+    size = size or drawing.FRAME
+    return framed(drawing.draw(puzzle, state, within_margins(size)), size)
