@@ -1,0 +1,130 @@
+"""Lists the steps of a state: the few hundred that are worth a look, or all of them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from .axioms import AXIOMS, BY_LETTER, UNSOUND, Axiom
+from .rules import State, Step, advance
+from .terms import Path, Statement, Term, difference, nodes, replaced, subterm
+
+_EQUALITY, _MOVE_TERM = BY_LETTER["L"], BY_LETTER["M"]
+_WHOLE = [axiom for axiom in AXIOMS if not axiom.rewrites]
+# The rewrites with one operand, by the operation at the top of the targets that they may fit.
+_BY_TOP = {
+    top: [BY_LETTER[letter] for letter in letters]
+    for top, letters in {"+": "ABCDIJ", "*": "EFGHIJK", "^2": "K"}.items()
+}
+
+
+class Move(NamedTuple):
+    """A way to work on one goal.
+
+    Attributes:
+        path: Of the target; empty for an axiom that concludes the whole goal.
+        given: The content of each operand but the target.
+        replacement: For the target.
+        side_needs: The needs, but for the rewritten goal.
+    """
+
+    axiom: Axiom
+    path: Path
+    given: tuple[Term, ...]
+    replacement: Term | None
+    side_needs: tuple[Statement, ...]
+
+    def needs(self, goal: Statement) -> tuple[Statement, ...]:
+        if self.replacement is None:
+            return self.side_needs
+        return (*self.side_needs, replaced(goal, self.path, self.replacement))
+
+
+def moves(goal: Statement, facts: Sequence[Statement], sound: bool) -> Iterator[Move]:
+    """What changes a goal, with L and M kept to the operands that the goal or a fact suggests.
+
+    The given terms are not yet known to occur in the state.
+    """
+    for axiom in _WHOLE if goal[0] == ">=" else ():
+        given = goal[1 : 1 + axiom.arity]
+        outcome = axiom.rule(*given)
+        if outcome and outcome[0] == goal:
+            yield Move(axiom, (), given, None, outcome[1])
+    closing = _closing_replacements(goal, facts)
+    for path, target in nodes(goal).items():
+        if isinstance(target, str):
+            continue
+        for axiom in _BY_TOP.get(target[0], ()):
+            outcome = axiom.rule(target)
+            if outcome and outcome[0] != target and not (sound and axiom is UNSOUND):
+                yield Move(axiom, path, (), *outcome)
+        if target[0] == "+":
+            for axiom, given in dict.fromkeys(_suggested(target, facts, closing.get(path, ()))):
+                outcome = axiom.rule(*given, target)
+                if outcome and outcome[0] != target:
+                    yield Move(axiom, path, given, *outcome)
+
+
+def _closing_replacements(goal: Statement, facts: Sequence[Statement]) -> dict[Path, list[Term]]:
+    """By path, the terms that would make the goal trivial or a fact if they stood there."""
+    relation, left, right = goal
+    found: dict[Path, list[Term]] = {}
+    for closed in ((relation, right, right), (relation, left, left), *facts):
+        path = difference(goal, closed) if closed != goal else ()
+        for length in range(1, len(path) + 1):
+            found.setdefault(path[:length], []).append(subterm(closed, path[:length]))
+    return found
+
+
+def _suggested(
+    target: Term, facts: Sequence[Statement], closing: Sequence[Term]
+) -> Iterator[tuple[Axiom, tuple[Term, ...]]]:
+    """Operands for L and M at a sum: those that close the goal, and those that leave no side need open."""
+    x, y = target[1], target[2]
+    equal_to_x = [x] + [fact[1] for fact in facts if fact[0] == "=" and fact[2] == x]
+    equal_to_y = [y] + [fact[1] for fact in facts if fact[0] == "=" and fact[2] == y]
+    for u, v in list(product(equal_to_x, equal_to_y))[1:]:
+        yield _EQUALITY, (u, v)
+    for term in closing:
+        if term[0] == "+":
+            yield _EQUALITY, (term[1], term[2])
+    if y[0] == "-":
+        for u in (*closing, *(term[1] for term in equal_to_x if term[0] == "+" and term[2] == y[1])):
+            yield _MOVE_TERM, (u,)
+
+
+class Positions:
+    """Turns moves into the steps of one state."""
+
+    def __init__(self, state: State) -> None:
+        self.by_content: dict[Term, int] = {}  # the first node that holds each term
+        self._by_path: dict[Statement, dict[Path, int]] = {}
+        start = 0
+        for statement in state.statements:
+            paths = nodes(statement)
+            self._by_path[statement] = {path: position for position, path in enumerate(paths, start)}
+            for position, (path, term) in enumerate(paths.items(), start):
+                if path:
+                    self.by_content.setdefault(term, position)
+            start += len(paths)
+
+    def of(self, statement: Statement) -> dict[Path, int]:
+        return self._by_path[statement]
+
+    def step(self, goal: Statement, move: Move) -> Step | None:
+        """The action for a move, or None if a term that it needs occurs nowhere."""
+        in_goal = self.of(goal)
+        if not move.path:
+            return Step(move.axiom.number, *[in_goal[side,] for side in range(move.axiom.arity)])
+        given = [self.by_content.get(term, 0) for term in move.given]
+        return Step(move.axiom.number, *given, in_goal[move.path]) if all(given) else None
+
+
+def legal_steps(state: State, sound: bool) -> list[Step]:
+    """The steps for the `moves` of each goal. All of them change the state."""
+    positions, steps = Positions(state), []
+    for goal in state.goals:
+        for move in moves(goal, state.facts, sound):
+            step = positions.step(goal, move)
+            if step is not None and advance(state, step) is not state:
+                steps.append(step)
+    return steps
