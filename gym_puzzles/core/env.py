@@ -125,7 +125,7 @@ class PuzzleEnv(gym.Env):
         self._task.problems = self._task.problems.adjusted(settings)
 
     def render(self) -> Any:
-        return self._renderer.render(self.puzzle, self.state, self._task.encoding)
+        return self._renderer.render(self.puzzle, self.state)
 
     def close(self) -> None:
         self._renderer.close()

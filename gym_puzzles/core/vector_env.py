@@ -143,7 +143,7 @@ class PuzzleVectorEnv(VectorEnv):
     def render(self) -> tuple[Any, ...] | None:
         if self.render_mode is None:
             return None
-        return tuple(self._renderer.render(*snapshot, self._encoding) for snapshot in self.get_state())
+        return tuple(self._renderer.render(*snapshot) for snapshot in self.get_state())
 
     def _require_episodes(self) -> None:
         if not self._started:

@@ -1,0 +1,127 @@
+"""One Sokoban board, between its rows of characters and a level."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import FormatError, PuzzleError
+from ..core.grid import MAX_SIDE
+from ..core.moves import expand_runs
+from ..core.text import quote
+from .puzzle import Sokoban
+from .rules import BOX, BOX_ON_TARGET, FLOOR, PLAYER, PLAYER_ON_TARGET, TARGET, WALL, has_box
+
+# The first spelling of each is the one that is written.
+SPELLINGS = {
+    WALL: "#",
+    FLOOR: " -_",
+    TARGET: ".",
+    BOX: "$b",
+    BOX_ON_TARGET: "*B",
+    PLAYER: "@p",
+    PLAYER_ON_TARGET: "+P",
+}
+TO_CODES = bytes.maketrans(
+    "".join(SPELLINGS.values()).encode(), bytes(code for code, chars in SPELLINGS.items() for _ in chars)
+)
+_STRAY = re.compile(r"[^-_ #.$b*B@p+P0-9()|]")
+_TOO_LARGE = f"the board is larger than the limit of {MAX_SIDE} by {MAX_SIDE}"
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+
+
+def expand_rows(lines: Iterable[Row], origin: str) -> list[Row]:
+    """The board's rows, with run lengths spelled out and `|` taken as a line break."""
+    rows: list[Row] = []
+    for line, text in lines:
+        content = text.lstrip()
+        text = text[: len(text) - len(content)].expandtabs() + content.rstrip()
+        if stray := _STRAY.search(text):
+            cause = f"{quote(stray[0])} in column {stray.end()} is not part of a Sokoban board"
+            raise FormatError(origin, line, cause)
+        try:
+            if re.search(r"[0-9()]", text):
+                text = expand_runs(text, (MAX_SIDE + 1) * MAX_SIDE)
+        except PuzzleError as error:
+            raise FormatError(origin, line, f"this row cannot be read: {error}") from None
+        rows += [Row(line, row) for row in text.removesuffix("|").split("|", MAX_SIDE)]
+        if len(rows) > MAX_SIDE:
+            raise FormatError(origin, line, _TOO_LARGE)
+    margin = min((len(text) - len(text.lstrip()) for _, text in rows if text.strip()), default=0)
+    rows = [Row(line, text[margin:].rstrip(" -_")) for line, text in rows]
+    for line, text in rows:
+        if len(text) > MAX_SIDE:
+            raise FormatError(origin, line, _TOO_LARGE)
+    return rows
+
+
+def read_board(rows: list[Row], origin: str, **labels: str) -> Sokoban:
+    """The level that expanded rows show. Whatever stands outside the walls is decoration, and dropped."""
+    width = max(len(row.text) for row in rows) + 2
+    padded = "".join(f" {text}".ljust(width) for text in ["", *(row.text for row in rows), ""])
+    codes = padded.encode().translate(TO_CODES)
+    cells = np.frombuffer(codes, np.uint8).copy()
+
+    def fault(cell: int, cause: str) -> FormatError:
+        return FormatError(origin, rows[cell // width - 1].line, cause)
+
+    drawn_players = np.flatnonzero(cells >= PLAYER).tolist()
+    cells[_flood(codes, width, 0)] = FLOOR
+    players = np.flatnonzero(cells >= PLAYER).tolist()
+    if not drawn_players:
+        raise fault(width, "the board that starts here has no player (@ or +)")
+    if not players:
+        walk = _flood(codes, width, drawn_players[0])
+        gap = next(cell for cell in walk if _is_open(cells.reshape(-1, width), *divmod(cell, width)))
+        raise fault(gap, "the walls are open here, so the player can walk off the board")
+    if len(players) > 1:
+        raise fault(players[1], "the board has a second player")
+
+    boxes, targets = _count_pieces(cells)
+    if boxes != targets:  # pieces sealed into a chamber of their own may be decoration too
+        sealed = cells != WALL
+        sealed[_flood(codes, width, players[0])] = False
+        cells[sealed] = FLOOR
+        if (reachable := _count_pieces(cells))[0] != reachable[1] or reachable[0] == 0:
+            raise fault(width, f"the board that starts here has {boxes} boxes for {targets} targets")
+    if boxes == 0:
+        raise fault(width, "the board that starts here has no boxes")
+
+    grid = cells.reshape(-1, width)
+    wall_rows, wall_columns = (grid == WALL).nonzero()
+    grid = grid[wall_rows.min() : wall_rows.max() + 1, wall_columns.min() : wall_columns.max() + 1]
+    return Sokoban.from_cells(grid, **labels)
+
+
+def write_board(puzzle: Sokoban) -> str:
+    rows = ("".join(SPELLINGS[code][0] for code in row) for row in puzzle.cells(puzzle.start).tolist())
+    return "\n".join(row.rstrip() or "-" for row in rows)  # a blank line would end the board
+
+
+def _flood(codes: bytes, width: int, start: int) -> list[int]:
+    """The cells that no wall parts from `start`, nearest first."""
+    open_cells = bytearray(codes)
+    open_cells[start] = WALL
+    found = [start]
+    for cell in found:
+        for neighbour in (cell - width, cell + 1, cell + width, cell - 1):
+            if 0 <= neighbour < len(open_cells) and open_cells[neighbour] != WALL:
+                open_cells[neighbour] = WALL
+                found.append(neighbour)
+    return found
+
+
+def _is_open(grid: np.ndarray, row: int, column: int) -> bool:
+    """Whether a straight walk from here leaves the board."""
+    walks = (grid[:row, column], grid[row:, column], grid[row, :column], grid[row, column:])
+    return any(WALL not in walk for walk in walks)
+
+
+def _count_pieces(cells: np.ndarray) -> tuple[int, int]:
+    targets = (cells == TARGET) | (cells == BOX_ON_TARGET) | (cells == PLAYER_ON_TARGET)
+    return int(has_box(cells).sum()), int(targets.sum())
