@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gym_puzzles.core.bits import prefetch
-from gym_puzzles.core.jit import Interface, kernel
+from gym_puzzles.core.jit import Interface, inline, kernel
 
 from ..core.budget import Budget
 from ..core.result import Status, Stop
@@ -23,6 +23,7 @@ from .table import (
 )
 
 PRUNED = -1
+SLICE_WORK = 5_000_000
 _NONE = -1
 _PARENT, _MOVE, _COST, _CLOSED = range(4)
 
@@ -55,6 +56,12 @@ def evaluate(problem: Any, state: np.ndarray, parent: np.ndarray, cost: int) -> 
     raise NotImplementedError
 
 
+@inline
+def a_star_priority(cost: int, estimate: int) -> int:
+    """Cost plus estimate, and among equals the nearer to the goal."""
+    return (cost + estimate) << 6 | min(estimate, 63)
+
+
 class Path(NamedTuple):
     states: np.ndarray  # from the start to the goal
     moves: list[int]
@@ -66,6 +73,7 @@ class _Search(NamedTuple):
     heap: Heap
     children: Children
     hashes: np.ndarray
+    work: np.ndarray
     optimal: bool
 
 
@@ -77,6 +85,7 @@ def best_first(
     *,
     optimal: bool,
     newest_first: bool = True,
+    work: np.ndarray | None = None,
 ) -> Path:
     """Search from `start`, which is not a goal. A node is a state expanded.
 
@@ -85,12 +94,16 @@ def best_first(
         branching: The most successors that a state can have.
         optimal: As in A*, take cheaper paths to known states, and stop only when a goal is expanded.
         newest_first: Which of two states of equal priority is expanded first.
+        work: One int64, to which a problem of uneven cost adds its steps of a few nanoseconds each.
+            They end a slice too.
     """
+    budget.reserve(branching * start.nbytes)
     table = new_table(len(start), start.dtype)
     states = np.zeros((branching, len(start)), start.dtype)
     children = Children(states, np.zeros(branching, np.int32), np.ones(branching, np.int32))
     links = np.zeros((len(table.states), 4), np.int32)
-    search = _Search(table, links, new_heap(newest_first), children, np.zeros(branching, np.int64), optimal)
+    hashes, work = np.zeros(branching, np.int64), np.zeros(1, np.int64) if work is None else work
+    search = _Search(table, links, new_heap(newest_first), children, hashes, work, optimal)
     table.states[0] = start
     for quota in budget.slices():
         search = _with_room(search, branching + 1, budget)
@@ -112,8 +125,8 @@ def _run(problem: Any, search: _Search, quota: int) -> tuple[int, int]:
         links[0, _PARENT] = _NONE
         if evaluate(problem, table.states[0], table.states[0], np.int64(0)) != PRUNED:  # type: ignore[arg-type]
             push(heap, np.int64(0), np.int64(0))  # type: ignore[arg-type]
-    expanded = 0
-    while heap.size[0] > 0 and expanded < quota:
+    expanded = search.work[0] = 0
+    while heap.size[0] > 0 and expanded < quota and search.work[0] < SLICE_WORK:
         if min(room_in_table(table), room_in_heap(heap)) < len(children.moves):
             break
         _, node = pop(heap)
