@@ -22,12 +22,13 @@ def machine_bytes() -> int:
     return min(sizes, default=_UNKNOWN_MACHINE)
 
 
-def resident_bytes() -> int:
-    """The memory that this process holds: now on Linux, at its peak on macOS, and 0 on Windows."""
+def resident_bytes(process: int | None = None) -> int:
+    """The memory that a process holds, by default this one. It is 0 where the system does not tell."""
     if sys.platform == "linux":
-        return int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
-    if sys.platform == "darwin":
+        with contextlib.suppress(OSError):
+            return int(Path(f"/proc/{process or 'self'}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    if sys.platform == "darwin" and process is None:
         import resource
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # the peak so far
     return 0

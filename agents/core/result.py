@@ -52,3 +52,8 @@ class Result:
     def length(self) -> int | None:
         """The number of actions, or None unless solved."""
         return len(self.actions) if self.solved else None
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `solve --json` prints."""
+        keys = ("problem", "agent", "status", "plan", "length", "nodes")
+        return {key: getattr(self, key) for key in keys} | {"seconds": round(self.seconds, 6)}

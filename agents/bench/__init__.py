@@ -1,0 +1,1 @@
+"""Comparing solvers: experiments, their results files, and reports."""

@@ -1,0 +1,113 @@
+"""An experiment: solvers, problems and budgets, all against all, as a TOML file describes them."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from gym_puzzles.core.errors import FormatError, PuzzleError
+from gym_puzzles.core.settings import build, check_int
+from gym_puzzles.core.text import read_text
+from gym_puzzles.sources import open_source
+
+from ..core.budget import Budget
+from ..core.registry import make
+from ..core.runner import Job
+
+# The fields of a row that say which run it is.
+RUN_KEYS = (
+    "source",
+    "problem",
+    "seed",
+    "generator",
+    "solver",
+    "agent",
+    "settings",
+    "time_limit",
+    "node_limit",
+)
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One `[[solvers]]` table."""
+
+    agent: str = "auto"
+    label: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`seed` and `generator` are the seed and the settings of `random/...` sources."""
+
+    sources: list[str] = field(default_factory=list)
+    solvers: list[Entrant] = field(default_factory=list)
+    time_limits: list[float] = field(default_factory=list)
+    node_limits: list[int] = field(default_factory=list)
+    memory_limit_mb: int | None = None
+    seed: int = 0
+    generator: dict[str, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def read(path: Path) -> "Experiment":
+        text = read_text(path)
+        try:
+            table = tomllib.loads(text)
+            _check_types(table)
+            for entry in table["solvers"]:
+                _check_types(entry)
+            table["solvers"] = [build(Entrant, entry, "a solver") for entry in table["solvers"]]
+            experiment = build(Experiment, table, "an experiment")
+            experiment._check()
+        except KeyError:
+            raise FormatError(str(path), None, "there is no [[solvers]] table") from None
+        except (tomllib.TOMLDecodeError, PuzzleError) as error:
+            raise FormatError(str(path), None, str(error)) from None
+        return experiment
+
+    def _check(self) -> None:
+        if not self.sources:
+            raise PuzzleError("there are no sources")
+        if self.memory_limit_mb is not None:
+            check_int("memory_limit_mb", self.memory_limit_mb, 1)
+        for time_limit, node_limit in self._budgets():
+            Budget(time_limit, node_limit)
+
+    def _budgets(self) -> Iterator[tuple[float | None, int | None]]:
+        return product([*self.time_limits] or [None], [*self.node_limits] or [None])
+
+    def runs(self) -> Iterator[tuple[dict[str, Any], Job]]:
+        """Each run's identity, as `RUN_KEYS`, and its job."""
+        memory_limit = self.memory_limit_mb and self.memory_limit_mb * 2**20
+        for source, entrant in product(self.sources, self.solvers):
+            levels, solver = (
+                open_source(source, self.seed, self.generator),
+                make(entrant.agent, **entrant.settings),
+            )
+            if levels.errors:
+                raise levels.errors[0]
+            who = (entrant.label or entrant.agent, entrant.agent, entrant.settings)
+            for (time_limit, node_limit), puzzle in product(self._budgets(), levels):
+                identity = (source, puzzle.name, self.seed, self.generator, *who, time_limit, node_limit)
+                limits = {"time_limit": time_limit, "node_limit": node_limit, "memory_limit": memory_limit}
+                yield dict(zip(RUN_KEYS, identity, strict=True)), Job(solver, puzzle, limits)
+
+
+_LISTS = {"sources": str, "solvers": dict, "time_limits": int | float, "node_limits": int}
+_SCALARS = {
+    "agent": (str, "text"),
+    "label": (str, "text"),
+    "settings": (dict, "a table"),
+    "generator": (dict, "a table"),
+}
+
+
+def _check_types(table: dict[str, Any]) -> None:
+    for key, value in table.items():
+        if key in _LISTS and not (isinstance(value, list) and all(isinstance(v, _LISTS[key]) for v in value)):  # type: ignore[arg-type]
+            raise PuzzleError(f"{key} must be a list, as in docs/benchmarks.md, not {value!r}")
+        if key in _SCALARS and not isinstance(value, _SCALARS[key][0]):
+            raise PuzzleError(f"{key} must be {_SCALARS[key][1]}, not {value!r}")

@@ -1,0 +1,75 @@
+"""A table and a plot of results."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import fmean
+
+from gym_puzzles.core.errors import import_extra
+
+from ..core.result import Status
+from .results import Row
+
+HEADER = ("Source", "Solver", "Limit", "Solved", "95% interval", "Length", "Nodes", "Seconds", "In all")
+_Z_95 = 1.96
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """The 95% score interval of a proportion, which stays sensible at 0 and at 1."""
+    centre = successes + _Z_95**2 / 2
+    spread = _Z_95 * math.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4)
+    return max(0.0, (centre - spread) / (trials + _Z_95**2)), min(
+        1.0, (centre + spread) / (trials + _Z_95**2)
+    )
+
+
+def _groups(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        limits = [
+            f"{row[key]:,}{unit}"
+            for key, unit in (("time_limit", " s"), ("node_limit", " nodes"))
+            if row[key]
+        ]
+        groups[row["source"], row["solver"], ", ".join(limits) or "none"].append(row)
+    return groups
+
+
+def table(rows: Iterable[Row]) -> list[tuple[str, ...]]:
+    """A line under `HEADER` for each source, solver and budget. Means are over the solved problems."""
+    lines = []
+    for names, group in _groups(rows).items():
+        solved = [row for row in group if row["status"] == Status.SOLVED]
+        low, high = wilson_interval(len(solved), len(group))
+        means = (
+            format(fmean(row[key] for row in solved), style) if solved else "-"
+            for key, style in (("length", ".2f"), ("nodes", ",.0f"), ("seconds", ".3f"))
+        )
+        total = sum(row["seconds"] for row in group)
+        lines.append(
+            (*names, f"{len(solved)}/{len(group)}", f"{low:.1%}-{high:.1%}", *means, f"{total:.0f} s")
+        )
+    return lines
+
+
+def plot(rows: Iterable[Row], path: Path, against: str = "seconds") -> None:
+    """Draw how many problems each solver solves within so many seconds, or nodes."""
+    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(7, 4.2), dpi=130, layout="constrained")
+    axes, groups = figure.subplots(), _groups(rows)
+    varies = [len(set(names)) > 1 for names in zip(*groups, strict=True)]
+    smallest = 1e-3 if against == "seconds" else 1
+    largest = max(row[against] for group in groups.values() for row in group)
+    for index, (names, group) in enumerate(groups.items()):
+        costs = sorted(max(row[against], smallest) for row in group if row["status"] == Status.SOLVED)
+        name = ", ".join(part for part, shown in zip(names, varies, strict=True) if shown) or names[1]
+        style = ("-", "--", "-.", ":")[index % 4]
+        counts = [*range(1, len(costs) + 1), len(costs)]
+        axes.step(
+            [*costs, max(largest, smallest)], counts, style, where="post", label=name.replace("$", r"\$")
+        )
+    axes.set(xscale="log", xlabel=f"{against} for each problem", ylabel="problems solved")
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path)

@@ -1,0 +1,30 @@
+"""`gym-puzzles list`"""
+
+import gymnasium as gym
+
+from agents.catalog import ANY, SOLVERS
+from gym_puzzles.core.family import FAMILIES
+from gym_puzzles.sources.published import NAMED_SOURCES
+
+from .common import print_table
+
+
+def list_all() -> None:
+    """List the environments, the sources, and which solver takes which puzzle."""
+    specs = [spec for spec in gym.registry.values() if spec.namespace == "gym_puzzles"]
+    print_table(
+        ("Environment", "Step limit"), ((spec.id, spec.max_episode_steps or "none") for spec in specs)
+    )
+    print()
+    named = [
+        (name, source.family, f"{source.count:,}, downloaded on first use" if source.count else "built in")
+        for name, source in NAMED_SOURCES.items()
+    ]
+    generated = [(f"random/{name}", name, "generated") for name in FAMILIES]
+    files = [
+        (" ".join(f"*{s}" for s in family.suffixes), name, "your own") for name, family in FAMILIES.items()
+    ]
+    print_table(("Source", "Puzzle", "Levels"), [*named, *generated, *files])
+    print()
+    takes = ((name, ", ".join(FAMILIES if ANY in classes else classes)) for name, classes in SOLVERS.items())
+    print_table(("Solver", "Puzzles"), takes)

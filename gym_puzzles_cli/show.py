@@ -1,0 +1,27 @@
+"""`gym-puzzles show`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import SeedOption, Selection, SetOption, SourceArgument, label, writing_to
+
+
+def show(
+    source: SourceArgument,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write a PNG instead.")] = None,
+    seed: SeedOption = 0,
+    settings: SetOption = None,
+) -> None:
+    """Print puzzles, or draw them."""
+    puzzles = Selection([source], seed, settings)
+    if output is None:
+        for puzzle in puzzles:
+            print(f"; {label(puzzle)}\n{puzzle.to_text()}\n")
+    else:
+        from gym_puzzles.core.pictures import save_picture
+
+        with writing_to(output):
+            save_picture(puzzles.sets[0], output)
+    puzzles.finish()
