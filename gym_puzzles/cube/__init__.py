@@ -1,0 +1,1 @@
+"""Rubik's cube: turn the faces until the stickers meet the goal."""

@@ -1,0 +1,44 @@
+"""The cube's environment."""
+
+from typing import Any
+
+from ..core.arrangements import Scramble
+from ..core.errors import PuzzleError
+from ..core.problems import FixedLevels
+from ..core.rewards import Rewards
+from ..core.task import Task
+from ..sources import load_for_env
+from .generator import Generator
+from .observations import CubeEncoding
+
+_REWARDS = Rewards(step=-1.0)
+
+
+def rubiks_cube(scramble: Scramble = None, goal: str = "solved", levels: Any = None) -> Task:
+    """`RubiksCube-v0`: turn the faces of a 3x3x3 cube until its stickers meet the goal.
+
+    Arguments:
+        scramble: How many random quarter turns lead from the goal to the start: a number, or a pair
+            (fewest, most). By default the start is drawn uniformly from all possible positions.
+        goal: "solved", "random" (any position), "partial" (any position, with some stickers left open),
+            or one goal as in a `.cube` file. Like `scramble`, it can change between episodes.
+        levels: A source or a list of cubes, in place of generated ones.
+
+    Actions:
+        The 12 quarter turns U U' R R' F F' D D' L L' B B'.
+
+    Observation:
+        `cells` is (2, 6, 9): the state and the goal, by face (URFDLB) and facelet. A value is the face
+        that the colour belongs to, or 6 where the goal takes any. `planes` is (13, 6, 9), one-hot.
+
+    Reward:
+        -1 a step. `gain` and `loss`, 0 by default, are paid for each sticker that the goal names.
+
+    Ending:
+        When the goal is met, or after 200 steps.
+    """
+    if levels is None:
+        return Task(Generator(scramble=scramble, goal=goal), CubeEncoding(), _REWARDS)
+    if scramble is not None or goal != "solved":
+        raise PuzzleError("levels= gives each start and goal, so it cannot go with scramble= or goal=")
+    return Task(FixedLevels(load_for_env(levels, "cube")), CubeEncoding(), _REWARDS)

@@ -1,0 +1,32 @@
+"""Random cubes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrangements import Scrambles
+from .formats import parse_goal
+from .pieces import Completions, check_goal
+from .puzzle import Cube
+from .rules import SOLVED, CubeRules
+
+
+@dataclass(frozen=True, kw_only=True)
+class Generator(Scrambles):
+    """Cubes with the settings `scramble` and `goal`. A scramble is counted in quarter turns."""
+
+    @property
+    def _rules(self) -> CubeRules:
+        return CubeRules()
+
+    def _fixed_goal(self, text: str | None) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        if text is None:
+            return SOLVED, SOLVED
+        goal = parse_goal(text)
+        check_goal(goal)
+        if Cube(SOLVED, goal).is_solved(SOLVED):
+            return SOLVED, goal
+        return Completions(goal).draw(np.random.default_rng(0)), goal
+
+    def _build(self, start: tuple[int, ...], goal: tuple[int, ...]) -> Cube:
+        return Cube(start, goal)

@@ -1,0 +1,1 @@
+"""Sliding tiles: move the blank until the tiles meet the goal."""

@@ -1,0 +1,61 @@
+"""The environment of the sliding tiles."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from ..core.arrangements import Scramble
+from ..core.errors import PuzzleError
+from ..core.problems import FixedLevels
+from ..core.rewards import Rewards
+from ..core.task import Task
+from ..sources import load_for_env
+from .generator import Generator
+from .observations import TileEncoding
+from .puzzle import Tiles
+
+_REWARDS = Rewards(step=-1.0)
+
+
+def sliding_tiles(
+    size: int | tuple[int, int] | None = None,
+    scramble: Scramble = None,
+    goal: str = "solved",
+    levels: Any = None,
+) -> Task:
+    """`SlidingTiles-v0`: slide tiles into the blank until the board meets the goal.
+
+    Arguments:
+        size: The side, or (height, width), from 2 to 10. By default 4, the 15-puzzle, or that of `levels`.
+        scramble: How many random moves lead from the goal to the start: a number, or a pair (fewest,
+            most). By default the start is drawn uniformly from all solvable boards.
+        goal: "solved" (sorted, with the blank last), "random" (any board), "partial" (any board, with some
+            cells left open), or one goal as in a `.tiles` file. Like `scramble`, it can change between
+            episodes.
+        levels: A source or a list of boards of one size, in place of generated ones.
+
+    Actions:
+        The blank moves 0 up, 1 right, 2 down or 3 left. At the edge it stays.
+
+    Observation:
+        `cells` is (2, height, width): the state and the goal. 0 is the blank, and height * width is a
+        cell where the goal takes any tile. `planes` is (2 * height * width + 1, height, width), one-hot.
+
+    Reward:
+        -1 a step. `gain` and `loss`, 0 by default, are paid for each cell that the goal names.
+
+    Ending:
+        When the goal is met, or after 500 steps.
+    """
+    if levels is None:
+        generator = Generator(size=Generator.size if size is None else size, scramble=scramble, goal=goal)
+        return Task(generator, TileEncoding(*generator.shape), _REWARDS)
+    if scramble is not None or goal != "solved":
+        raise PuzzleError("levels= gives each start and goal, so it cannot go with scramble= or goal=")
+    loaded = load_for_env(levels, "tiles")
+    boards = cast(Sequence[Tiles], loaded.representatives())
+    encoding = TileEncoding(
+        *Generator(size=(boards[0].height, boards[0].width) if size is None else size).shape
+    )
+    for board in boards:
+        encoding.check_fits(board)
+    return Task(FixedLevels(loaded), encoding, _REWARDS)

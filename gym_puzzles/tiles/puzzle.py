@@ -1,0 +1,116 @@
+"""One board of sliding tiles."""
+
+import itertools
+from collections.abc import Sequence, Sized
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..core.arrangements import as_places, is_odd, misses
+from ..core.errors import PuzzleError
+from ..core.puzzle import ArrayPuzzle
+from ..core.settings import check_int
+from .rules import BLANK, MAX_SIDE, MIN_SIDE, TileRules, advance
+
+Atom = tuple[str, int, int, int]
+
+_rules_of = cache(TileRules.of)
+
+
+@dataclass(frozen=True)
+class Tiles(ArrayPuzzle):
+    """A board. A state gives the tile in each cell, row by row, with 0 for the blank.
+
+    The goal can be reached from the start, so there is always a plan.
+
+    Attributes:
+        goal: Like a state, with `wildcard` where any tile will do. By default, the sorted board.
+    """
+
+    family = "tiles"
+    num_actions = 4
+
+    width: int
+    goal: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        width = check_int("the width", self.width, MIN_SIDE, MAX_SIDE)
+        area = len(self.start) if isinstance(self.start, Sized) else 0
+        if area % width or not MIN_SIDE <= area // width <= MAX_SIDE:
+            raise PuzzleError(f"a state is {MIN_SIDE} to {MAX_SIDE} rows of {width} tiles")
+        goal = sorted_board(area) if isinstance(self.goal, tuple) and not self.goal else self.goal
+        object.__setattr__(self, "width", width)
+        object.__setattr__(self, "start", as_places("the board's state", self.start, area, area - 1))
+        object.__setattr__(self, "goal", as_places("the board's goal", goal, area, area))
+        check_no_repeats(self.start, "the board")
+        check_no_repeats(self.goal, "the goal")
+        if self.completed_goal() is None:
+            raise PuzzleError("the goal cannot be reached: two tiles are swapped (the wrong parity)")
+
+    @property
+    def height(self) -> int:
+        return len(self.start) // self.width
+
+    @property
+    def wildcard(self) -> int:
+        """What stands for `?` in the goal: the number of cells."""
+        return len(self.start)
+
+    @property
+    def rules(self) -> TileRules:
+        return _rules_of(self.height, self.width)
+
+    @property
+    def domains(self) -> np.ndarray:
+        return np.ones((len(self.start), len(self.start)), np.bool_)
+
+    def cells(self, state: tuple[int, ...]) -> np.ndarray:
+        """The state and the goal as a new uint8 array, (2, height, width)."""
+        return np.array([state, self.goal], np.uint8).reshape(2, self.height, self.width)
+
+    def atoms(self, state: tuple[int, ...]) -> frozenset[Atom]:
+        """The state as ground atoms: `at_idx`, with a tile, a row and a column."""
+        named = ((cell, tile) for cell, tile in enumerate(state) if tile != self.wildcard)
+        return frozenset(("at_idx", tile, *divmod(cell, self.width)) for cell, tile in named)
+
+    def goal_atoms(self) -> frozenset[Atom]:
+        """A state is solved when its atoms include these."""
+        return self.atoms(self.goal)
+
+    def completed_goal(self) -> tuple[int, ...] | None:
+        """A state that meets the goal and can be reached from the start."""
+        return complete(self.goal, self.width, parity(self.start, self.width))
+
+    def _advance(self, states: np.ndarray, actions: np.ndarray) -> None:
+        advance(self.rules, states, actions)
+
+    def _solved(self, states: np.ndarray) -> np.ndarray:
+        return ~misses(states, np.array(self.goal), self.wildcard).any(axis=1)
+
+
+def sorted_board(area: int) -> tuple[int, ...]:
+    return (*range(1, area), BLANK)
+
+
+def check_no_repeats(tiles: Sequence[int], where: str) -> None:
+    for tile, following in itertools.pairwise(sorted(tiles)):
+        if tile == following != len(tiles):
+            raise PuzzleError(f"tile {tile} is repeated: {where} has it twice")
+
+
+def parity(state: Sequence[int], width: int) -> int:
+    """0 or 1. One state can be reached from another just when they have the same parity."""
+    return (is_odd(state) + sum(divmod(state.index(BLANK), width))) % 2
+
+
+def complete(goal: tuple[int, ...], width: int, wanted_parity: int) -> tuple[int, ...] | None:
+    """A state of that parity that meets the goal, or None if there is none."""
+    unnamed = sorted(set(range(len(goal))).difference(goal), key=lambda tile: tile or len(goal))
+    # Of any three, two are not the blank, and swapping those changes the parity.
+    for last_three in itertools.permutations(unnamed[-3:]):
+        spare = itertools.chain(unnamed[:-3], last_three)
+        state = tuple(next(spare) if tile == len(goal) else tile for tile in goal)
+        if parity(state, width) == wanted_parity:
+            return state
+    return None
