@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .axioms import AXIOMS, BY_LETTER, UNSOUND, Axiom
 from .rules import State, Step, advance
-from .terms import Path, Statement, Term, difference, nodes, replaced, subterm
+from .terms import MAX_DEPTH, Path, Statement, Term, difference, nodes, replaced, size, subterm
 
 _EQUALITY, _MOVE_TERM = BY_LETTER["L"], BY_LETTER["M"]
 _WHOLE = [axiom for axiom in AXIOMS if not axiom.rewrites]
@@ -60,7 +60,7 @@ def moves(goal: Statement, facts: Sequence[Statement], sound: bool) -> Iterator[
         if target[0] == "+":
             for axiom, given in dict.fromkeys(_suggested(target, facts, closing.get(path, ()))):
                 outcome = axiom.rule(*given, target)
-                if outcome and outcome[0] != target:
+                if outcome and outcome[0] != target and goal not in outcome[1]:
                     yield Move(axiom, path, given, *outcome)
 
 
@@ -119,12 +119,17 @@ class Positions:
         return Step(move.axiom.number, *given, in_goal[move.path]) if all(given) else None
 
 
-def legal_steps(state: State, sound: bool) -> list[Step]:
+def legal_steps(state: State) -> list[Step]:
     """The steps for the `moves` of each goal. All of them change the state."""
-    positions, steps = Positions(state), []
+    positions, room, steps = Positions(state), state.max_nodes - state.size, []
     for goal in state.goals:
-        for move in moves(goal, state.facts, sound):
+        for move in moves(goal, state.facts, state.sound):
             step = positions.step(goal, move)
-            if step is not None and advance(state, step) is not state:
+            if step is None:
+                continue
+            # Bounds both the growth and the new depth, and spares most steps a trial.
+            most_added = size(move.replacement or "") + sum(map(size, move.side_needs))
+            surely_fits = most_added <= min(room, MAX_DEPTH - len(move.path))
+            if surely_fits or advance(state, step) is not state:
                 steps.append(step)
     return steps

@@ -50,7 +50,8 @@ def to_text(puzzle: Theorem) -> str:
 def format_plan(puzzle: Theorem, actions: Sequence[Any]) -> str:
     """One of kSubS's action strings on each line."""
     lines = []
-    for state, step in zip(puzzle.replay(actions), map(check_step, actions), strict=False):
+    for state, action in zip(puzzle.replay(actions), actions, strict=False):
+        step = check_step(state, action)
         operands = operands_of(state, step)
         lines.append(action_string(AXIOMS[step.axiom], operands) if operands else _PASS)
     return "\n".join(lines)

@@ -1,56 +1,58 @@
 """One theorem to prove."""
 
 import operator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import PuzzleError
 from ..core.puzzle import Puzzle
 from .actions import legal_steps
-from .axioms import AXIOMS, UNSOUND
+from .axioms import AXIOMS
 from .rules import State, Step, advance
 from .terms import MAX_DEPTH
 
 
 @dataclass(frozen=True)
 class Theorem(Puzzle[State, Step]):
-    """A goal and its premises. A state is a `State`, and an action a `Step` or any four whole numbers.
-
-    Attributes:
-        sound: If True, axiom H has no effect, so that only true statements can be proved.
-    """
+    """A goal and its premises. A state is a `State`, and an action a `Step` or any four whole numbers."""
 
     family = "int"
 
-    sound: bool = field(default=False, kw_only=True)
-
     def __post_init__(self) -> None:
-        if not _checked_state(self.start).fits:
-            limits = f"{self.start.max_nodes:,} nodes, nested {MAX_DEPTH} deep"
-            raise PuzzleError(f"the theorem has {self.start.size:,} nodes; the limit is {limits}")
+        start = _checked_state(self.start)
+        if not start.fits:
+            limits = f"max_nodes is {start.max_nodes:,}, nested at most {MAX_DEPTH} deep"
+            raise PuzzleError(f"the theorem is too large: it has {start.size:,} nodes, and {limits}")
 
     def legal_actions(self, state: State) -> list[Step]:
         """The steps that change a goal, with L and M kept to operands that the goal or a fact suggests.
 
         `step` takes more: L and M with any operands, which open a goal for each, and N to R on facts.
         """
-        return legal_steps(_checked_state(state), self.sound)
+        return legal_steps(_checked_state(state))
 
     def step(self, state: State, action: Any) -> State:
-        state, step = _checked_state(state), check_step(action)
-        return state if self.sound and step.axiom == UNSOUND.number else advance(state, step)
+        return advance(state, check_step(_checked_state(state), action))
 
     def is_solved(self, state: State) -> bool:
         return _checked_state(state).is_proved
 
 
-def check_step(action: Any) -> Step:
+def action_bounds(max_nodes: int) -> Step:
+    """How many values each slot of an action can take."""
+    return Step(len(AXIOMS), max_nodes, max_nodes, max_nodes)
+
+
+def check_step(state: State, action: Any) -> Step:
     try:
         numbers = [operator.index(number) for number in action]
     except TypeError:
         numbers = []
-    if len(numbers) != len(Step._fields) or min(numbers) < 0 or numbers[0] >= len(AXIOMS):
-        wanted = f"an axiom from 0 to {len(AXIOMS) - 1} and three positions"
+    bounds = action_bounds(state.max_nodes)
+    if len(numbers) != len(bounds) or not all(
+        0 <= n < bound for n, bound in zip(numbers, bounds, strict=True)
+    ):
+        wanted = f"an axiom below {len(AXIOMS)} and three positions below {state.max_nodes}"
         raise PuzzleError(f"an action is four whole numbers, {wanted}, not {action!r}")
     return Step(*numbers)
 

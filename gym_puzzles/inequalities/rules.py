@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple, Self
 
-from .axioms import AXIOMS, Axiom
+from .axioms import AXIOMS, UNSOUND, Axiom
 from .terms import MAX_DEPTH, MAX_NODES, Path, Statement, depth, nodes, replaced, size, subterm
 
 # The last version of `marshal` whose bytes do not depend on which objects are shared.
@@ -18,14 +18,18 @@ _BY_VALUE = 2
 class State:
     """The open goals and the facts, each oldest first and without repeats.
 
+    It also carries two terms of play, which comparisons ignore. An environment sets them, so that a plan
+    found from its state works in it.
+
     Attributes:
-        max_nodes: A step that would leave more nodes has no effect. An environment lowers this to the
-            length of its observation, so that a plan found from its state also works in it.
+        max_nodes: A step that would leave more nodes has no effect.
+        sound: If True, axiom H has no effect, so that only true statements can be proved.
     """
 
     goals: tuple[Statement, ...]
     facts: tuple[Statement, ...] = ()
     max_nodes: int = field(default=MAX_NODES, compare=False, repr=False)
+    sound: bool = field(default=False, compare=False, repr=False)
 
     def __hash__(self) -> int:
         # The hash of a string differs from process to process, and this does not.
@@ -121,14 +125,14 @@ def conclude(state: State, conclusion: Statement, needs: Sequence[Statement]) ->
     for goal in (*goals, *needs):
         if goal != conclusion and goal not in remaining and not is_closed(goal, facts):
             remaining.append(goal)
-    return State(tuple(remaining), facts, state.max_nodes)
+    return State(tuple(remaining), facts, state.max_nodes, state.sound)
 
 
 def advance(state: State, step: Step) -> State:
     """The state after a step; the very same object if it has no effect."""
-    operands = operands_of(state, step)
-    inference = operands and infer(AXIOMS[step.axiom], operands)
-    if not inference:
+    axiom, operands = AXIOMS[step.axiom], operands_of(state, step)
+    inference = infer(axiom, operands) if operands else None
+    if inference is None or (state.sound and axiom is UNSOUND):
         return state
     after = conclude(state, *inference)
     return after if after is state or after.fits else state

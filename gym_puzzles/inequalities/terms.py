@@ -13,7 +13,7 @@ Statement: TypeAlias = tuple[str, Term, Term]
 # Child indices from the root down. In a statement, the first is 0 for the left side and 1 for the right.
 Path: TypeAlias = tuple[int, ...]
 
-MAX_NODES = 2000  # in a whole state
+MIN_NODES, MAX_NODES = 3, 2000  # in a whole state
 MAX_DEPTH = 100  # the length of a path
 
 # Enough for the statements that a step and its observation look at again and again.

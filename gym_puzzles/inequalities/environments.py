@@ -1,0 +1,81 @@
+"""The INT environment.
+
+Actions:
+    `MultiDiscrete([18, max_nodes, max_nodes, max_nodes])`: an axiom, A = 0 to R = 17, and the positions of
+    up to three operands. Every action is a valid step. It has no effect if the axiom does not apply, or if
+    the state would outgrow the observation. `env.unwrapped.puzzle.legal_actions(env.unwrapped.state)` lists
+    the steps worth taking, and `info["action_mask"]` marks their values in the four slots, end to end.
+
+Observations:
+    `tokens` is (max_nodes,): the goals and then the facts, each in prefix order, padded with 0. An operand's
+    position is its index here. 1 and 2 start a goal with = and >=, 3 and 4 a fact; 5 to 9 are +, *, -, 1/
+    and ^2; 10 and 11 are the constants 0 and 1; from 12 come the letters a to z and A to Z.
+
+Rewards:
+    1 for the step that proves the theorem, and 0 for every other.
+"""
+
+from typing import Any
+
+from ..core.errors import PuzzleError
+from ..core.problems import FixedLevels
+from ..core.rewards import Rewards
+from ..core.settings import check_choice, check_int
+from ..core.task import Task
+from ..sources import load_for_env
+from .generator import Generator
+from .observations import TheoremEncoding
+from .puzzle import Theorem
+from .terms import MAX_NODES, MIN_NODES
+
+REWARDS = Rewards(solved=1.0)
+DEFAULT_NODES = 256
+_ROOM_TO_GROW = 2
+
+
+def inequalities(
+    levels: Any = None,
+    length: int | None = None,
+    axioms: int | None = None,
+    degree: int | None = None,
+    axiom_set: str | None = None,
+    split: str | None = None,
+    split_by: str | None = None,
+    transform: float | None = None,
+    sound: bool = False,
+    max_nodes: int | None = None,
+) -> Task:
+    """`INT-v0`: the theorems of `levels`, or generated ones with the settings of `generator.Generator`.
+
+    `sound=True` also takes the effect from axiom H. `max_nodes` is by default 256, or twice the size of
+    the largest of `levels` if that is more.
+    """
+    settings: dict[str, Any] = {
+        "length": length,
+        "axioms": axioms,
+        "degree": degree,
+        "axiom_set": axiom_set,
+        "split": split,
+        "split_by": split_by,
+        "transform": transform,
+    }
+    settings = {name: value for name, value in settings.items() if value is not None}
+    if levels is None:
+        generator = Generator(
+            **settings, sound=sound, max_nodes=DEFAULT_NODES if max_nodes is None else max_nodes
+        )
+        generator.puzzle(0)  # settings that give no theorem are refused now, and not at the first reset
+        return Task(generator, TheoremEncoding(generator.max_nodes, sound), REWARDS)
+    if settings:
+        raise PuzzleError(f"{min(settings)}= is for generated theorems, and cannot be given with levels=")
+    return _collection(levels, sound, max_nodes)
+
+
+def _collection(levels: Any, sound: bool, max_nodes: int | None) -> Task:
+    check_choice("sound", sound, (False, True))
+    loaded = load_for_env(levels, Theorem.family)
+    largest = max(MIN_NODES, *(puzzle.start.size for puzzle in loaded.representatives()))
+    if max_nodes is None:
+        max_nodes = min(max(DEFAULT_NODES, _ROOM_TO_GROW * largest), MAX_NODES)
+    max_nodes = check_int("for these levels, max_nodes", max_nodes, largest, MAX_NODES)
+    return Task(FixedLevels(loaded), TheoremEncoding(max_nodes, sound), REWARDS)
