@@ -14,6 +14,9 @@ SOLVERS: dict[str, dict[str, str]] = {
         "pushworld": "exact.pushworld:OptimalPushWorld",
         ANY: "exact.breadth_first:BreadthFirst",
     },
+    "fast-downward": dict.fromkeys(
+        ("sokoban", "pushworld", "cube", "tiles"), "fast_downward.solver:FastDownward"
+    ),
     "rgd": {"pushworld": "rgd.planner:Rgd"},
     "novelty-rgd": {"pushworld": "rgd.planner:NoveltyRgd"},
 }

@@ -7,7 +7,7 @@ import typer
 
 from gym_puzzles import PuzzleError
 
-from . import bench, data, generate, listing, show, solve, verify
+from . import bench, data, export, generate, listing, show, solve, verify
 from .common import BAD_INPUT, INTERRUPTED, report_error
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("list")(listing.list_all)
 app.command()(show.show)
 app.command()(solve.solve)
 app.command()(verify.verify)
+app.command()(export.export)
 app.command()(generate.generate)
 app.command()(bench.bench)
 app.command()(data.data)

@@ -1,0 +1,1 @@
+"""Fast Downward (Helmert 2006), run on the SAS+ export."""
