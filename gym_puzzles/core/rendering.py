@@ -26,7 +26,7 @@ class Renderer:
         """A copy opens a window of its own, when it first renders."""
         return {**self.__dict__, "_window": None}
 
-    def render(self, puzzle: Puzzle, state: Any, _: Any = None) -> str | np.ndarray | None:
+    def render(self, puzzle: Puzzle, state: Any) -> str | np.ndarray | None:
         if self._mode == "ansi":
             return puzzle.at(state).to_text()
         if self._mode == "rgb_array":

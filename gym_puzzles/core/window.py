@@ -1,6 +1,7 @@
 """A window that shows pictures and reports keys. Nothing else in the project touches pygame."""
 
 import os
+import sys
 from typing import NamedTuple
 
 from PIL import Image
@@ -11,6 +12,7 @@ from .errors import PuzzleError
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # or its greeting would go to standard output
 import pygame
 
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _UNSEEN_DRIVERS = ("offscreen", "dummy", "evdev")
 _REPEAT_DELAY_MS, _REPEAT_INTERVAL_MS = 220, 85
 _MOST_OF_THE_DESKTOP = 0.9
@@ -100,6 +102,8 @@ _OPEN: dict[int, Window] = {}
 
 def _start_display() -> None:
     """SDL falls back on a driver that shows nothing. That counts as a display only if it was asked for."""
+    if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):
+        raise NoDisplayError("there is no display")  # asking SDL would add noise from its libraries
     try:
         pygame.display.init()
     except pygame.error as error:

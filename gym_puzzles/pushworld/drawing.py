@@ -6,12 +6,23 @@ the agent are striped in its blue. The parts of an object that do not touch all 
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from PIL import Image
 
 from ..core.art import palette
-from ..core.art.board import LIP, RADIUS, Board, draw_eyes, draw_goal, draw_piece, draw_player, draw_tick
+from ..core.art.board import (
+    LIP,
+    MIDDLE,
+    RADIUS,
+    Board,
+    draw_eyes,
+    draw_goal,
+    draw_piece,
+    draw_player,
+    draw_tick,
+)
 from ..core.art.canvas import Canvas, Cell, Point
 from ..core.art.layout import Motion, Size
 from ..core.art.palette import Colour, darker, ink_on, lighter
@@ -131,7 +142,7 @@ def _label_size(label: str) -> float:
 
 
 def _label_points(shape: Shape) -> Iterator[Point]:
-    """For each connected part of the shape, the middle of the top of its most central cell."""
+    """For each connected part of the shape, the most central point that has a cell's room around it."""
     left = set(shape)
     while left:
         part = [left.pop()]
@@ -139,6 +150,13 @@ def _label_points(shape: Shape) -> Iterator[Point]:
             touching = left & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
             left -= touching
             part.extend(touching)
-        cells = np.array(sorted(part))
-        x, y = cells[np.square(cells - cells.mean(axis=0)).sum(axis=1).argmin()].tolist()
-        yield x + 0.5, y + 0.5 - LIP / 2
+        spots = np.array(
+            [
+                (x + across / 2, y + down / 2)
+                for x, y in sorted(part)
+                for across, down in product((0, 1), repeat=2)
+                if {(x + across, y), (x, y + down), (x + across, y + down)} <= shape
+            ]
+        )
+        x, y = spots[np.square(spots - np.mean(part, axis=0)).sum(axis=1).argmin()].tolist()
+        yield x + MIDDLE[0], y + MIDDLE[1]

@@ -30,14 +30,16 @@ class Board:
 
     def __init__(self, walls: np.ndarray, size: Size | None) -> None:
         self._width = walls.shape[1]
-        shown = _silhouette(~walls)
+        floor = _enclosed(walls) & ~walls
+        near = np.lib.stride_tricks.sliding_window_view(np.pad(floor, 1), (3, 3)).any(axis=(2, 3))
+        shown = _enclosed(near)
         rows, columns = shown.nonzero()
         self._left, self._top = int(columns.min()), int(rows.min())
         crop = np.s_[self._top : rows.max() + 1, self._left : columns.max() + 1]
         height, width = walls[crop].shape
         self.unit = unit_for(width, height, size, NATURAL_CELL)
         self._image = _ground(
-            cells_of(~walls[crop]), cells_of((walls & shown)[crop]), width, height, self.unit
+            _cells_of(floor[crop]), _cells_of((walls & shown)[crop]), width, height, self.unit
         )
 
     def place(self, cell: int, origin: int | None = None, progress: float = 1) -> Size:
@@ -68,7 +70,7 @@ def with_sprites(ground: Image.Image, sprites: Iterable[tuple[Image.Image, Size]
     return np.array(image)
 
 
-def cells_of(marked: np.ndarray) -> frozenset[Cell]:
+def _cells_of(marked: np.ndarray) -> frozenset[Cell]:
     rows, columns = marked.nonzero()
     return frozenset(zip(columns.tolist(), rows.tolist(), strict=True))
 
@@ -77,7 +79,7 @@ def draw_piece(canvas: Canvas, cells: Collection[Cell], colour: Colour, radius: 
     """A raised shape with one outline round all its cells."""
     canvas.shape(cells, darker(colour, 0.42), radius, INSET)
     top_inset = INSET + _LINE / 2 + LIP / 3
-    canvas.shape(cells, darker(colour, 0.2), radius * 0.8, top_inset, drop=0)
+    canvas.shape(cells, darker(colour, 0.2), radius * 0.8, top_inset)
     canvas.shape(cells, colour, radius * 0.8, top_inset, drop=-LIP / 3)
 
 
@@ -107,13 +109,11 @@ def draw_tick(canvas: Canvas, centre: Point, colour: Colour, scale: float = 1) -
     canvas.stroke(points, _TICK_WIDTH * scale, colour)
 
 
-def _silhouette(floor: np.ndarray) -> np.ndarray:
-    """The floor, the walls that touch it, and whatever those enclose."""
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(floor, 2), (3, 3))
-    near = Image.fromarray(windows.any(axis=(2, 3)).astype(np.uint8)).copy()
-    outside = 2
-    ImageDraw.floodfill(near, (0, 0), outside)
-    return np.array(near)[1:-1, 1:-1] != outside
+def _enclosed(barrier: np.ndarray) -> np.ndarray:
+    """The cells of the barrier, and those that it shuts off from the edge of the grid."""
+    image, outside = Image.fromarray(np.pad(barrier, 1).astype(np.uint8)).copy(), 2
+    ImageDraw.floodfill(image, (0, 0), outside)
+    return np.array(image)[1:-1, 1:-1] != outside
 
 
 def _ground(

@@ -29,7 +29,7 @@ class Drawing(Protocol):
 
     Attributes:
         FRAME: The size of an environment's `rgb_array` frames.
-        MOVE_SECONDS: How long a move takes to glide, or 0 if `draw` makes no use of `motion`.
+        MOVE_SECONDS: How long a move takes to glide, or 0 if nothing glides.
         PLAN_SECONDS: From one move to the next, when a plan is played.
     """
 

@@ -1,0 +1,90 @@
+"""The picture of a choice of step: its operands marked in the formulas, and the steps at that place."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from PIL import Image, ImageDraw
+
+from ..core.art.fonts import font_for, shortened, text_width
+from ..core.art.layout import Size
+from ..core.art.palette import INK, MUTED, ORANGE, PAPER, PURPLE, SKY, darker, lighter
+from .axioms import AXIOMS
+from .drawing import Marks
+from .rules import State, Step, is_closed, operands_of
+from .terms import Statement, Term, subterm
+from .typesetting import Formula, Mark
+
+_ROWS = 6
+_ROW_HEIGHT, _PADDING, _WORD_GAP = 1.75, 0.7, 0.5  # in ems
+_NAME_SHARE, _WIDEST_NAME = 0.45, 21
+_LEAST_EMS_ACROSS = 46
+_GIVEN_COLOURS = (SKY, PURPLE)
+
+
+def axiom_title(step: Step) -> str:
+    """`AdditionZero` as "Addition zero"."""
+    first, *rest = re.findall("[A-Z]+(?![a-z])|[A-Z][a-z]+", AXIOMS[step.axiom].name)
+    return " ".join([first, *(word if word.isupper() else word.lower() for word in rest)])
+
+
+def operand_marks(state: State, step: Step) -> Marks:
+    """The last operand is orange. Several are numbered."""
+    operands = operands_of(state, step) or []
+    colours = (*_GIVEN_COLOURS[: len(operands) - 1], ORANGE)
+    marks: dict[Statement, list[Mark]] = defaultdict(list)
+    for operand, colour in dict(zip(operands, colours, strict=False)).items():
+        numbers = ", ".join(str(number) for number, other in enumerate(operands, 1) if other == operand)
+        marks[operand.statement].append(Mark(operand.path, colour, numbers if len(operands) > 1 else ""))
+    return marks
+
+
+def draw_menu(state: State, steps: Sequence[Step], chosen: int, heading: str, size: Size) -> Image.Image:
+    """A row for each step, scrolled so that the chosen one shows."""
+    image = Image.new("RGB", size, PAPER)
+    pen = ImageDraw.Draw(image)
+    em = max(1, int(min(size[1] / _ROW_HEIGHT / (_ROWS + 1), size[0] / _LEAST_EMS_ACROSS)))
+    row_height, left = _ROW_HEIGHT * em, _PADDING * em
+    middle = min(size[0] * _NAME_SHARE, _WIDEST_NAME * em)
+    pen.text((left, 1.2 * em), heading, MUTED, font_for(heading, em), anchor="ls")
+    first = max(0, min(chosen - _ROWS // 2, len(steps) - _ROWS))
+    for row, step in enumerate(steps[first : first + _ROWS], 1):
+        top, is_chosen = row * row_height, first + row - 1 == chosen
+        if is_chosen:
+            box = 0, top, size[0] - 1, top + row_height - 1
+            pen.rounded_rectangle(box, em // 3, lighter(ORANGE, 0.8), darker(ORANGE, 0.15), max(1, em // 10))
+        title, baseline = shortened(axiom_title(step), middle - 2 * left, em), top + 1.22 * em
+        pen.text((left, baseline), title, INK, font_for(title, em), anchor="ls")
+        _draw_outcome(pen, _outcome(state, step), middle, size[0] - left, baseline, em)
+    return image
+
+
+def _outcome(state: State, step: Step) -> list[tuple[str, Term | None]]:
+    """What a step gives and what it leaves to prove, as words that are each followed by a formula."""
+    axiom, operands = AXIOMS[step.axiom], operands_of(state, step)
+    outcome = operands and axiom.rule(*[subterm(*operand) for operand in operands])
+    if not outcome:
+        return [("has no effect", None)]
+    needs = [need for need in outcome[1] if not is_closed(need, state.facts)]
+    opening = ("gives", outcome[0]) if axiom.rewrites else ("holds", None)
+    return [opening, *(("and" if index else "if", need) for index, need in enumerate(needs))]
+
+
+def _draw_outcome(
+    pen: ImageDraw.ImageDraw,
+    phrases: Sequence[tuple[str, Term | None]],
+    left: float,
+    right: float,
+    baseline: float,
+    em: int,
+) -> None:
+    for word, term in phrases:
+        pen.text((left, baseline), word, MUTED, font_for(word, em), anchor="ls")
+        left += text_width(word, em) + _WORD_GAP * em
+        if term is not None:
+            formula = Formula(term, (right - left) / em - 1)
+            formula.draw(pen, left, baseline, em, lines=1)
+            if formula.lines > 1:
+                pen.text((right, baseline), "…", MUTED, font_for("…", em), anchor="rs")
+                return
+            left += (formula.width + _WORD_GAP) * em

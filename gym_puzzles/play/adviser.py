@@ -1,0 +1,96 @@
+"""Runs a solver in the background, so that the window never waits for it."""
+
+import numbers
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any, Protocol
+
+from ..core.errors import PuzzleError
+from ..core.puzzle import Puzzle
+
+DEFAULT_TIME_LIMIT = 60.0
+
+# Some solvers use all their time to shorten a plan, so a short try comes first.
+_FIRST_TRY_SECONDS = 1.0
+_CLOSING_SECONDS = 1.0
+
+
+class Answer(Protocol):
+    """What the window reads of an `agents.Result`."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def actions(self) -> Sequence[Any]: ...
+
+
+class Solver(Protocol):
+    """What the window needs of an `agents.Solver`."""
+
+    def solve(
+        self, problem: Any, state: Any, *, time_limit: float, cancelled: Callable[[], bool]
+    ) -> Answer: ...
+
+
+class Adviser:
+    """Asks a solver one question at a time."""
+
+    def __init__(self, solver: Solver | None, time_limit: float = DEFAULT_TIME_LIMIT) -> None:
+        if solver is not None and not hasattr(solver, "solve"):
+            raise PuzzleError(f'solver must be one such as agents.make("auto"), not {solver!r}')
+        if not (isinstance(time_limit, numbers.Real) and time_limit > 0):
+            raise PuzzleError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        self.solver = solver
+        self.time_limit = float(time_limit)
+        self._question: Future[Answer] | None = None
+        self._thread: threading.Thread | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether a question is open: neither cancelled nor collected."""
+        return self._question is not None
+
+    def ask(self, puzzle: Puzzle, state: Any) -> None:
+        self._question = Future()
+        # A daemon, because a solver that is compiling cannot be stopped, and must not hold up the exit.
+        self._thread = threading.Thread(
+            target=self._work, args=(self._thread, self._question, puzzle, state), daemon=True
+        )
+        self._thread.start()
+
+    def collect(self) -> Answer | None:
+        """The answer to the open question, once there is one. What the solver raised is raised here."""
+        question = self._question
+        if question is None or not question.done():
+            return None
+        self._question = None
+        return question.result()
+
+    def cancel(self) -> None:
+        self._question = None
+
+    def close(self) -> None:
+        self.cancel()
+        if self._thread is not None:
+            self._thread.join(_CLOSING_SECONDS)
+
+    def _work(
+        self, previous: threading.Thread | None, question: Future[Answer], puzzle: Puzzle, state: Any
+    ) -> None:
+        if previous is not None:
+            previous.join()  # a cancelled search takes a moment to notice
+        try:
+            if self._question is question:
+                question.set_result(self._solve(puzzle, state, lambda: self._question is not question))
+        except Exception as error:
+            question.set_exception(error)
+
+    def _solve(self, puzzle: Puzzle, state: Any, cancelled: Callable[[], bool]) -> Answer:
+        assert self.solver is not None
+        first = min(_FIRST_TRY_SECONDS, self.time_limit)
+        answer = self.solver.solve(puzzle, state, time_limit=first, cancelled=cancelled)
+        if answer.status == "timeout" and self.time_limit > first:
+            answer = self.solver.solve(puzzle, state, time_limit=self.time_limit - first, cancelled=cancelled)
+        return answer

@@ -1,0 +1,216 @@
+"""What the keys do. The game knows no window and no clock: it is told of keys and of the time."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, assert_never
+
+from ..core.art.layout import Motion, drawing_of
+from ..core.puzzle import Puzzle
+from ..core.text import printable
+from .adviser import Adviser
+from .attempt import Attempt
+from .keys import COMMANDS, Command
+
+_NUDGE_SECONDS, _NUDGE_REACH = 0.9, 0.3
+_LONGEST_RUN_SECONDS = 45
+_ENDINGS = {"timeout": "ran out of time", "memory-limit": "ran out of memory"}
+
+
+class _Move(NamedTuple):
+    before: Any
+    began: float
+
+
+class Game:
+    """Some levels, the attempt at each one visited, and what is going on in the current one.
+
+    Attributes:
+        level: The index of the current puzzle.
+        notice: What to tell the player, until the next key.
+        hinting: Whether the next move is being pointed out.
+        running: Whether the moves ahead are being played.
+        asked_at: When the solver was last asked.
+        won_at: When the goal was last reached.
+    """
+
+    def __init__(self, puzzles: Sequence[Puzzle], adviser: Adviser, plan: Iterable[Any] = ()) -> None:
+        self.puzzles, self.adviser = puzzles, adviser
+        self.level = self.keys_pressed = 0
+        self.notice = ""
+        self.helping = self.hinting = self.running = self.finished = False
+        self.now = self.asked_at = 0.0
+        self.won_at = -math.inf
+        self._attempts = {0: Attempt(puzzles[0], plan)}
+        self._move: _Move | None = None
+        self._asked_for = Command.HINT
+        self._next_step_at = 0.0
+
+    @property
+    def attempt(self) -> Attempt:
+        return self._attempts[self.level]
+
+    def press(self, key: str, repeated: bool = False) -> None:
+        """`key` is named as in `window.KeyPress`."""
+        self.keys_pressed += 1
+        controls, command = self.attempt.controls, COMMANDS.get(key)
+        if self.helping and command is not Command.QUIT:
+            if not repeated and (command or controls.takes(key) or key == "return"):
+                self.helping = False
+        elif key == "return" and self.attempt.solved:
+            if not repeated:
+                self._obey(Command.NEXT)
+        elif controls.takes(key):
+            if not self.attempt.solved and (not repeated or (controls.repeats and key != "return")):
+                self._play(key)
+        elif command is not None and (command.repeats or not repeated):
+            self._obey(command)
+
+    def tick(self, now: float) -> None:
+        """Let time pass, to `now` seconds on any clock."""
+        self.now = now
+        self._hear_adviser()
+        if self.running and now >= self._next_step_at:
+            self._run_on()
+
+    def scene(self) -> tuple[Any, Motion | None]:
+        """The state to draw now, and the move that is leading to it."""
+        attempt, seconds = self.attempt, drawing_of(self.attempt.puzzle).MOVE_SECONDS
+        if not seconds:
+            return attempt.state, None
+        progress = min(1, (self.now - self._move.began) / seconds) if self._move else 1
+        if self.hinting and progress == 1:  # the hinted move starts, and is taken back, again and again
+            swing = math.sin(math.pi * (self.now - self.asked_at) / _NUDGE_SECONDS) ** 2
+            return attempt.next_move()[1], Motion(attempt.state, _NUDGE_REACH * swing)
+        return attempt.state, self._move and Motion(self._move.before, progress)
+
+    def transcript(self) -> str:
+        """For each level with moves: a comment line, then its best solution or else the moves so far."""
+        blocks = []
+        for level, attempt in sorted(self._attempts.items()):
+            if actions := attempt.solution or attempt.played():
+                name = printable(attempt.puzzle.name) or f"level {level + 1}"
+                outcome = "solved in" if attempt.solution else "not solved after"
+                plan = attempt.puzzle.format_plan(actions).rstrip("\n")
+                blocks.append(f"; {name}: {outcome} {counted(len(actions), 'move')}\n{plan}\n")
+        return "".join(blocks)
+
+    def _play(self, key: str) -> None:
+        attempt = self.attempt
+        action = attempt.controls.press(key, attempt.state)
+        if action is not None:
+            self._interrupt()
+            before = attempt.state
+            attempt.act(action)
+            self._moved(before)
+
+    def _obey(self, command: Command) -> None:
+        if self.adviser.busy and command in (Command.HINT, Command.SOLVE):
+            self._asked_for = command
+            return
+        if command is Command.HELP:
+            self.helping, self.running = True, False
+            return
+        attempt, was_running = self.attempt, self.running
+        was_active = self._interrupt()
+        match command:
+            case Command.UNDO | Command.REDO:
+                self._step(-1 if command is Command.UNDO else 1)
+            case Command.RUN:
+                self.running = not was_running and attempt.moves_ahead > 0
+                self._next_step_at = self.now
+            case Command.RESTART:
+                attempt.restart()
+                self._move = None
+            case Command.END:
+                self._step(attempt.moves_ahead)
+            case Command.NEXT | Command.PREVIOUS:
+                self._open(self.level + (1 if command is Command.NEXT else -1))
+            case Command.HINT | Command.SOLVE:
+                self._ask(command)
+            case Command.CANCEL | Command.QUIT:
+                self.finished = command is Command.QUIT or not was_active
+            case _:
+                assert_never(command)
+
+    def _interrupt(self) -> bool:
+        """Stop all that is going on, and say whether anything was."""
+        was_active = self.adviser.busy or self.hinting or self.running or bool(self.notice)
+        self.adviser.cancel()
+        self.hinting, self.running, self.notice = False, False, ""
+        return was_active
+
+    def _open(self, level: int) -> None:
+        if not 0 <= level < len(self.puzzles):
+            self.notice = f"This is the {'first' if level < 0 else 'last'} level."
+            return
+        if level not in self._attempts:
+            self._attempts[level] = Attempt(self.puzzles[level])
+        self.level, self._move, self.won_at = level, None, -math.inf
+
+    def _step(self, moves: int) -> None:
+        before = self.attempt.state
+        self.attempt.go_to(self.attempt.moves + moves)
+        self._moved(before, glides=abs(moves) == 1)
+
+    def _moved(self, before: Any, glides: bool = True) -> None:
+        if self.attempt.state != before:
+            self._move = _Move(before, self.now) if glides else None
+            self.won_at = self.now if self.attempt.solved else -math.inf
+
+    def _run_on(self) -> None:
+        """Play the moves that are due. A long plan goes faster, if need be by several moves a frame."""
+        attempt = self.attempt
+        length = attempt.moves + attempt.moves_ahead
+        usual = drawing_of(attempt.puzzle).PLAN_SECONDS
+        pace = min(usual, _LONGEST_RUN_SECONDS / length)
+        due = 1 + int(min(self.now - self._next_step_at, usual / 2) / pace)
+        self._step(due)
+        self._next_step_at = self.now + pace
+        self.running = attempt.moves_ahead > 0
+
+    def _ask(self, command: Command) -> None:
+        attempt = self.attempt
+        self._asked_for, self.asked_at = command, self.now
+        if attempt.solved:
+            return
+        if attempt.goal_is_ahead:
+            self._show_the_way()
+        elif attempt.lost:
+            self.notice = "There is no solution from here. Undo with Z."
+        elif self.adviser.solver is None:
+            self.notice = 'Hints need a solver: play(..., solver=agents.make("auto")).'
+        else:
+            self.adviser.ask(attempt.puzzle, attempt.state)
+
+    def _hear_adviser(self) -> None:
+        try:
+            answer = self.adviser.collect()
+        except Exception as error:  # whatever went wrong there, the game can go on
+            self.notice = f"The solver failed: {error}"
+            return
+        if answer is None:
+            return
+        if answer.status == "solved":
+            self.attempt.foresee(answer.actions)
+            self._show_the_way()
+        elif answer.status == "unsolvable":
+            self.attempt.mark_lost()
+            self.notice = "There is no solution from here." + " Undo with Z." * (self.attempt.moves > 0)
+        else:
+            self.notice = (
+                f"The solver {_ENDINGS.get(answer.status, 'gave up')}. There may still be a solution."
+            )
+
+    def _show_the_way(self) -> None:
+        attempt = self.attempt
+        if self._asked_for is Command.SOLVE:
+            self.running, self._next_step_at = True, self.now
+        else:
+            attempt.announce()
+            how = attempt.controls.describe(attempt.next_move()[0])
+            self.notice = f"Hint: {how}. This way takes {counted(attempt.moves_ahead, 'move')}."
+            self.hinting, self.asked_at = True, self.now
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith("sh") else "s")

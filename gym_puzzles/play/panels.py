@@ -1,0 +1,127 @@
+"""The parts of the window around the puzzle: the header, the footer, the help and the confetti."""
+
+import math
+import random
+from functools import lru_cache
+from typing import NamedTuple
+
+from PIL import Image, ImageDraw
+
+from ..core.art import palette
+from ..core.art.canvas import Canvas
+from ..core.art.fonts import font_for, shortened, text_width
+from ..core.art.layout import Size
+from ..core.art.palette import INK, MIST, MUTED, PAPER, STONE, Colour, ink_on, mix
+
+# Lengths are in ems: multiples of the size of the text, which grows with the window.
+_HEADER_HEIGHT, _FOOTER_HEIGHT = 3.4, 2.6
+CONFETTI_SECONDS = 2.2
+
+_SAMPLES = 2  # small text is spaced more evenly when it is drawn large and then reduced
+_PADDING = 1.1
+_LARGE, _SMALL = 1.25, 0.8
+_PROGRESS_HEIGHT = 0.25
+_HELP_ROW, _HELP_HEAD = 1.65, 4.6
+_CONFETTI_COLOURS = (palette.ORANGE, palette.GREEN, palette.SKY, palette.PURPLE, palette.YELLOW, palette.BLUE)
+_CONFETTI_PIECES, _GRAVITY = 140, 1.5
+
+
+class Header(NamedTuple):
+    title: str
+    subtitle: str
+    counts: tuple[tuple[str, int], ...]
+    colour: Colour
+
+
+class Footer(NamedTuple):
+    message: str
+    keys: str  # left out if there is no room
+    colour: Colour
+    progress: float | None  # along the line of moves
+
+
+@lru_cache(maxsize=2)
+def draw_header(header: Header, width: int, em: int) -> Image.Image:
+    width, em = width * _SAMPLES, em * _SAMPLES
+    image = Image.new("RGB", (width, round(_HEADER_HEIGHT * em)), header.colour)
+    pen, faint = ImageDraw.Draw(image), mix(header.colour, PAPER, 0.72)
+    upper, lower = image.height * 0.5, image.height * 0.82
+    right = width - _PADDING * em
+    for label, count in reversed(header.counts):
+        number = f"{count:,}"
+        _write(pen, (right, upper), number, _LARGE * em, PAPER, "rs", bold=True)
+        _write(pen, (right, lower), label, _SMALL * em, faint, "rs")
+        right -= max(text_width(number, _LARGE * em, True), text_width(label, _SMALL * em)) + 1.5 * em
+    left, room = _PADDING * em, right - _PADDING * em
+    _write(
+        pen, (left, upper), shortened(header.title, room, _LARGE * em, True), _LARGE * em, PAPER, bold=True
+    )
+    _write(pen, (left, lower), shortened(header.subtitle, room, _SMALL * em), _SMALL * em, faint)
+    return image.reduce(_SAMPLES)
+
+
+@lru_cache(maxsize=2)
+def draw_footer(footer: Footer, width: int, em: int) -> Image.Image:
+    width, em = width * _SAMPLES, em * _SAMPLES
+    image = Image.new("RGB", (width, round(_FOOTER_HEIGHT * em)), footer.colour)
+    pen, ink = ImageDraw.Draw(image), ink_on(footer.colour)
+    left, room, baseline = _PADDING * em, width - 2 * _PADDING * em, image.height / 2 + 0.38 * em
+    bold = footer.colour != MIST
+    size = em if text_width(footer.message, em, bold) <= room else _SMALL * em
+    message = shortened(footer.message, room, size, bold)
+    _write(pen, (left, baseline), message, size, ink, bold=bold)
+    if text_width(message, size, bold) + em + text_width(footer.keys, _SMALL * em) <= room:
+        _write(pen, (width - left, baseline), footer.keys, _SMALL * em, mix(ink, footer.colour, 0.2), "rs")
+    if footer.progress is not None:
+        pen.rectangle((0, 0, width, _PROGRESS_HEIGHT * em), STONE)
+        pen.rectangle((-1, 0, footer.progress * width - 1, _PROGRESS_HEIGHT * em), INK)
+    return image.reduce(_SAMPLES)
+
+
+@lru_cache(maxsize=1)
+def draw_help(goal: str, rows: tuple[tuple[str, str], ...], size: Size, em: float) -> Image.Image:
+    """A card of keys, on a veil that covers the window."""
+    keys_width = max(text_width(keys, em, True) for keys, _ in rows) / em
+    meanings_width = max(text_width(meaning, em) for _, meaning in rows) / em
+    width = max(keys_width + _PADDING + meanings_width, text_width(goal, em) / em) + 4 * _PADDING
+    height = _HELP_HEAD + len(rows) * _HELP_ROW + _PADDING
+    em = max(1, int(min(em, size[0] / (width + 1), size[1] / (height + 1))))
+    canvas = Canvas(width, height, em)
+    canvas.box((0, 0), (width, height), PAPER, radius=0.8)
+    card = canvas.image()
+    pen, middle = ImageDraw.Draw(card), card.width / 2
+    _write(pen, (middle, 2.2 * em), "How to play", _LARGE * em, INK, "ms", bold=True)
+    _write(pen, (middle, 3.7 * em), goal, em, MUTED, "ms")
+    gutter = middle + (keys_width - meanings_width) * em / 2
+    for index, (keys, meaning) in enumerate(rows):
+        baseline = (_HELP_HEAD + index * _HELP_ROW + 1.1) * em
+        _write(pen, (gutter - _PADDING * em / 2, baseline), keys, em, palette.BLUE, "rs", bold=True)
+        _write(pen, (gutter + _PADDING * em / 2, baseline), meaning, em, INK)
+    veil = Image.new("RGBA", size, (*INK, 170))
+    veil.alpha_composite(card, (max(0, size[0] - card.width) // 2, max(0, size[1] - card.height) // 2))
+    return veil
+
+
+def throw_confetti(image: Image.Image, seconds: float, em: int) -> None:
+    """Draw paper that was thrown from the two lower corners, this long ago."""
+    pen, chance = ImageDraw.Draw(image), random.Random(0)
+    for piece in range(_CONFETTI_PIECES):
+        across, up = chance.uniform(0.05, 0.6), chance.uniform(0.9, 1.65)
+        x = abs(piece % 2 - across * seconds) * image.width
+        y = (1 - up * seconds + _GRAVITY * seconds**2 / 2) * image.height
+        angle = chance.uniform(-8, 8) * seconds + piece
+        reach_x, reach_y = 0.4 * em * math.cos(angle), 0.4 * em * math.sin(angle)
+        colour = _CONFETTI_COLOURS[piece // 2 % len(_CONFETTI_COLOURS)]
+        pen.line((x - reach_x, y - reach_y, x + reach_x, y + reach_y), colour, round(0.45 * em))
+
+
+def _write(
+    pen: ImageDraw.ImageDraw,
+    at: tuple[float, float],
+    text: str,
+    pixels: float,
+    colour: Colour,
+    anchor: str = "ls",
+    bold: bool = False,
+) -> None:
+    pen.text((round(at[0]), round(at[1])), text, colour, font_for(text, pixels, bold), anchor=anchor)

@@ -1,0 +1,7 @@
+"""PushWorld at the keyboard."""
+
+from ..core.controls import PushControls
+
+
+class Controls(PushControls):
+    goal = "Push each coloured shape into its outline. Stripes stop only you."

@@ -1,0 +1,31 @@
+"""`gym-puzzles play`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import agents
+import gym_puzzles
+from gym_puzzles.core.text import read_text
+from gym_puzzles.play.adviser import DEFAULT_TIME_LIMIT
+
+from .common import SeedOption, Selection, SetOption, SourceArgument
+
+
+def play(
+    source: SourceArgument,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="A plan to step through.")] = None,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for a hint.")] = DEFAULT_TIME_LIMIT,
+    seed: SeedOption = 0,
+    settings: SetOption = None,
+) -> None:
+    """Play at the keyboard, and print the moves on leaving. Press ? for the keys."""
+    puzzles = Selection([source], seed, settings)
+    actions = None
+    if plan is not None:
+        from gym_puzzles.planning import read_plan
+
+        actions = read_plan(puzzles.only("--plan"), read_text(plan), str(plan))
+    gym_puzzles.play(puzzles.sets[0], plan=actions, solver=agents.make("auto"), time_limit=time_limit)
+    puzzles.finish()
