@@ -2,6 +2,7 @@
 
 from .core.errors import BrokenLevelWarning, DownloadError, FormatError, MissingExtraError, PuzzleError
 from .core.puzzle import Puzzle
+from .play import play
 from .registration import register_all as _register_all
 from .sources import load
 
@@ -13,6 +14,7 @@ __all__ = [
     "Puzzle",
     "PuzzleError",
     "load",
+    "play",
 ]
 
 _register_all()

@@ -7,7 +7,7 @@ import typer
 
 from gym_puzzles import PuzzleError
 
-from . import bench, data, export, generate, listing, show, solve, verify
+from . import bench, data, export, generate, listing, play, show, solve, verify
 from .common import BAD_INPUT, INTERRUPTED, report_error
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.command("list")(listing.list_all)
 app.command()(show.show)
+app.command()(play.play)
 app.command()(solve.solve)
 app.command()(verify.verify)
 app.command()(export.export)
