@@ -23,7 +23,7 @@ _MARGIN, _CAPTION_HEIGHT, _CAPTION_SIZE = 16, 28, 15
 _SHEET_WIDTH, _LEAST_THUMBNAIL = 2400, 200
 _FRAMES_PER_MOVE = 4
 _FASTEST_FRAME_MS, _LONGEST_MS, _FIRST_HOLD_MS, _LAST_HOLD_MS = 40, 30_000, 800, 2000
-_PALETTE_SAMPLES = 8
+_PALETTE_SAMPLES, _NEARLY_WHITE = 8, 244
 
 
 def save_picture(puzzles: Puzzle | Sequence[Puzzle], path: str | os.PathLike[str]) -> None:
@@ -57,11 +57,18 @@ def save_animation(puzzle: Puzzle, actions: Sequence[Any], path: str | os.PathLi
 
     # One palette for all frames: colours do not flicker, and only what changes is stored.
     samples = [*moments[:: math.ceil(len(moments) / _PALETTE_SAMPLES)], moments[-1]]
-    strip = Image.fromarray(np.concatenate([still(*moment) for moment in samples]))
-    palette = strip.quantize(255, Image.Quantize.MAXCOVERAGE)
+    palette = _palette_for([still(*moment) for moment in samples])
     frames = (still(*moment).quantize(palette=palette, dither=Image.Dither.NONE) for moment in moments)
     durations = _durations(len(moments), len(actions) * drawing.PLAN_SECONDS)
     _write(next(frames), path, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
+
+
+def _palette_for(samples: Sequence[Image.Image]) -> Image.Image:
+    palette = Image.fromarray(np.vstack([*map(np.array, samples)])).quantize(255, Image.Quantize.MAXCOVERAGE)
+    colours = np.array(palette.getpalette(), np.uint8).reshape(-1, 3)
+    colours[colours.min(axis=1) >= _NEARLY_WHITE] = PAPER  # or the background would have a tint
+    palette.putpalette(colours.tobytes())
+    return palette
 
 
 def _moments(moves: int, frames_per_move: int) -> Iterator[tuple[int, float]]:

@@ -35,8 +35,8 @@ __all__ = ["FRAME", "MOVE_SECONDS", "PLAN_SECONDS", "Painter", "draw"]
 FRAME = (640, 512)
 MOVE_SECONDS, PLAN_SECONDS = 0.085, 0.16
 
-_LABEL_SIZE = 0.46
-_STRIPES, _STRIPE_WIDTH = 3, 0.07
+_LABEL_SIZE, _LABEL_ROOM = 0.54, 1.1
+_STRIPES, _STRIPE_WIDTH, _STRIPE_OPACITY = 2, 0.11, 105
 
 Shape = frozenset[Cell]
 
@@ -74,12 +74,14 @@ def _board(puzzle: PushWorld, labels: tuple[str, ...], size: Size | None) -> Boa
     board = Board(terrain.reshape(-1, puzzle.width) == WALL, size)
     tint, stripes = _agent_wall(board.unit)
     barred = np.flatnonzero(terrain == AGENT_WALL).tolist()
-    for cell in barred:
-        board.fix(tint, cell)
-    for index, at in enumerate(puzzle.goals, 1):
-        board.fix(_goal(*_appearance(puzzle, index), board.unit), at)
-    for cell in barred:
-        board.fix(stripes, cell)
+    goals = [(_goal(*_appearance(puzzle, index), board.unit), at) for index, at in enumerate(puzzle.goals, 1)]
+    for sprite, cell in (
+        *((tint, cell) for cell in barred),
+        *((outline, at) for (outline, _), at in goals),
+        *((stripes, cell) for cell in barred),
+        *((label, at) for (_, label), at in goals),
+    ):
+        board.fix(sprite, cell)
     return board
 
 
@@ -88,16 +90,18 @@ def _agent_wall(unit: int) -> tuple[Image.Image, Image.Image]:
     canvas = Canvas(1, 1, unit)
     for stripe in range(2 * _STRIPES + 1):
         reach = stripe / _STRIPES
-        canvas.stroke([(reach + 1, -1), (reach - 2, 2)], _STRIPE_WIDTH, (*palette.BLUE, 70))
+        canvas.stroke([(reach + 1, -1), (reach - 2, 2)], _STRIPE_WIDTH, (*palette.BLUE, _STRIPE_OPACITY))
     return Image.new("RGBA", (unit, unit), lighter(palette.SKY, 0.8)), canvas.image()
 
 
-def _goal(shape: Shape, colour: Colour, label: str, unit: int) -> Image.Image:
-    canvas = _canvas_for(shape, unit)
-    draw_goal(canvas, shape, colour)
+def _goal(shape: Shape, colour: Colour, label: str, unit: int) -> tuple[Image.Image, Image.Image]:
+    """Its filled outline, which stripes cross, and its label, which they do not."""
+    outline, labels = _canvas_for(shape, unit), _canvas_for(shape, unit)
+    draw_goal(outline, shape, colour)
     for x, y in _label_points(shape):
-        canvas.text((x, y + LIP / 2), label, _label_size(label), darker(colour, 0.4))
-    return canvas.image()
+        labels.disc((x, y + LIP / 2), _LABEL_SIZE * 0.56, lighter(colour))
+        labels.text((x, y + LIP / 2), label, _label_size(label), darker(colour, 0.5))
+    return outline.image(), labels.image()
 
 
 @lru_cache(maxsize=256)
@@ -138,7 +142,7 @@ def _canvas_for(shape: Shape, unit: int) -> Canvas:
 
 
 def _label_size(label: str) -> float:
-    return _LABEL_SIZE * min(1, 2.2 / max(1, len(label)))
+    return min(_LABEL_SIZE, _LABEL_ROOM / max(1, len(label)))
 
 
 def _label_points(shape: Shape) -> Iterator[Point]:

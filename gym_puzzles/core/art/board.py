@@ -15,7 +15,7 @@ INSET = 0.07
 LIP = 0.07  # how far a raised piece's side shows below its top
 MIDDLE = (0.5, 0.5 - LIP / 2)  # of the top of a piece of one cell
 
-_LINE = 0.055
+_LINE, _THICKEST_LINE, _GOAL_INSET = 0.055, 0.15, 0.01
 _EYE_SPREAD, _EYE, _PUPIL, _GLANCE = 0.15, 0.12, 0.06, 0.05
 _TICK = ((-0.17, 0.01), (-0.05, 0.13), (0.18, -0.13))
 _TICK_WIDTH = 0.1
@@ -78,15 +78,15 @@ def _cells_of(marked: np.ndarray) -> frozenset[Cell]:
 def draw_piece(canvas: Canvas, cells: Collection[Cell], colour: Colour, radius: float = RADIUS) -> None:
     """A raised shape with one outline round all its cells."""
     canvas.shape(cells, darker(colour, 0.42), radius, INSET)
-    top_inset = INSET + _LINE / 2 + LIP / 3
+    top_inset = INSET + _line_width(canvas)
     canvas.shape(cells, darker(colour, 0.2), radius * 0.8, top_inset)
     canvas.shape(cells, colour, radius * 0.8, top_inset, drop=-LIP / 3)
 
 
 def draw_goal(canvas: Canvas, cells: Collection[Cell], colour: Colour, hollow: bool = False) -> None:
     """The outline that a piece of this shape and colour has to fill. It is a little wider than the piece."""
-    canvas.shape(cells, darker(colour, 0.12), RADIUS + _LINE, inset=0.01)
-    canvas.shape(cells, CLEAR if hollow else lighter(colour, 0.76), RADIUS, inset=0.01 + _LINE)
+    canvas.shape(cells, darker(colour, 0.12), RADIUS + _LINE, inset=_GOAL_INSET)
+    canvas.shape(cells, CLEAR if hollow else lighter(colour), RADIUS, inset=_GOAL_INSET + _line_width(canvas))
 
 
 def draw_eyes(canvas: Canvas, centre: Point, heading: Cell = (0, 0)) -> None:
@@ -107,6 +107,11 @@ def draw_player(canvas: Canvas, heading: Cell = (0, 0)) -> None:
 def draw_tick(canvas: Canvas, centre: Point, colour: Colour, scale: float = 1) -> None:
     points = [(centre[0] + x * scale, centre[1] + y * scale) for x, y in _TICK]
     canvas.stroke(points, _TICK_WIDTH * scale, colour)
+
+
+def _line_width(canvas: Canvas) -> float:
+    """Outlines keep a whole pixel in small cells, so that shapes which touch stay apart."""
+    return min(max(_LINE, canvas.pixel), _THICKEST_LINE)
 
 
 def _enclosed(barrier: np.ndarray) -> np.ndarray:

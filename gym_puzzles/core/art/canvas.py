@@ -21,6 +21,9 @@ class Canvas:
     """A transparent sheet of `width` by `height` units, each of `unit` pixels.
 
     Pillow does not smooth edges, so the sheet is drawn several times too large and then reduced.
+
+    Attributes:
+        pixel: The size of a pixel, in units.
     """
 
     def __init__(self, width: float, height: float, unit: float, background: Fill = CLEAR) -> None:
@@ -28,6 +31,7 @@ class Canvas:
         affordable = int((_MOST_SAMPLES / (pixels[0] * pixels[1])) ** 0.5)
         self._samples = min(_FINEST, max(_COARSEST, affordable))
         self._scale = unit * self._samples
+        self.pixel = 1 / unit
         size = pixels[0] * self._samples, pixels[1] * self._samples
         self._image = Image.new("RGBA" if background == CLEAR else "RGB", size, background)
         self._pen = ImageDraw.Draw(self._image)

@@ -32,7 +32,7 @@ def darker(colour: Colour, share: float = 0.3) -> Colour:
     return mix(colour, INK, share)
 
 
-def lighter(colour: Colour, share: float = 0.7) -> Colour:
+def lighter(colour: Colour, share: float = 0.74) -> Colour:
     return mix(colour, PAPER, share)
 
 
