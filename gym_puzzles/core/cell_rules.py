@@ -103,9 +103,14 @@ def step_rows(
 
 @kernel
 def fill_planes(cells: np.ndarray, layers: np.ndarray, values: np.ndarray, planes: np.ndarray) -> None:
-    """Plane p marks where layer `layers[p]` holds `values[p]`. Both batches are (episode, layer, cell)."""
+    """Plane p marks where layer `layers[p]` holds `values[p]`. Both batches have an episode in each row."""
+    area = planes.shape[1] // len(values)
     for row in range(len(cells)):
         for index in range(len(values)):
-            layer, value, plane = cells[row, layers[index]], values[index], planes[row, index]
-            for cell in range(len(plane)):
+            layer, value, plane = (
+                cells[row, layers[index] * area :],
+                values[index],
+                planes[row, index * area :],
+            )
+            for cell in range(area):
                 plane[cell] = layer[cell] == value

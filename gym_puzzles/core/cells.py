@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import gymnasium as gym
@@ -10,6 +11,7 @@ import numpy as np
 
 from .cell_rules import fill_planes, look_at_one, step_one
 from .family import family_named
+from .jit import specialised
 from .puzzle import Puzzle, check_action
 from .rewards import Rewards
 from .simulator import Encoding, Simulator
@@ -79,14 +81,13 @@ class _Cells:
 class _Planes:
     def __init__(self, encoding: CellEncoding) -> None:
         self.shape: tuple[int, ...] = (len(encoding.planes), *encoding.shape[-2:])
-        self._area = math.prod(encoding.shape[-2:])
+        self._size, self._batch_shape = math.prod(self.shape), (-1, *self.shape)
         self._layers, self._values = np.array(encoding.planes, np.uint8).T.copy()
 
     def __call__(self, cells: np.ndarray) -> np.ndarray:
-        planes = np.empty((len(cells), *self.shape), np.uint8)
-        flat = (len(cells), -1, self._area)
-        fill_planes(cells.reshape(flat), self._layers, self._values, planes.reshape(flat))
-        return planes
+        planes = np.empty((len(cells), self._size), np.uint8)
+        fill_planes(cells, self._layers, self._values, planes)
+        return planes.reshape(self._batch_shape)
 
 
 class _CellSimulator:
@@ -96,6 +97,16 @@ class _CellSimulator:
         self._encoding, self._observe, self._rewards = encoding, observe, rewards
         self._cells = np.zeros(math.prod(encoding.shape), np.uint8)
         self._registers = np.zeros(encoding.registers, np.int32)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_step_one"}
+
+    @cached_property
+    def _step_one(self) -> Callable[..., tuple[float, bool]]:
+        mask = np.empty(0, np.int8)
+        return specialised(
+            step_one, self._encoding.rules, self._rewards, self._cells, self._registers, 0, mask
+        )
 
     def load(self, puzzle: Puzzle) -> None:
         self._cells[:] = self._encoding.encode(puzzle).ravel()
@@ -114,5 +125,5 @@ class _CellSimulator:
         encoding, cells = self._encoding, self._cells
         action = check_action(action, encoding.num_actions)
         mask = np.empty(encoding.num_actions, np.int8)
-        reward, solved = step_one(encoding.rules, self._rewards, cells, self._registers, action, mask)
+        reward, solved = self._step_one(encoding.rules, self._rewards, cells, self._registers, action, mask)
         return self._observe(cells[None])[0], reward, solved, mask

@@ -11,33 +11,38 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload, register_jitable
 
 from .compile_time import compiling
 from .kernel_cache import KernelCache
+from .linking import link
 
 P = ParamSpec("P")
 R = TypeVar("R")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
+def specialised(compiled: Function, *arguments: Any) -> Function:
+    """The kernel for exactly the types of `arguments`. It checks nothing, which saves microseconds a call."""
+    return cast(Any, compiled).compile(tuple(map(numba.typeof, arguments)))
+
+
 def subroutine(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    link(function, lambda _: function, forceinline=False)
+    return function
 
 
 def inline(function: Function) -> Function:
     """Like `subroutine`, but copied into its callers: for small functions in inner loops."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    link(function, lambda _: function, forceinline=True)
+    return function
 
 
 class Interface(Generic[P, R]):
@@ -50,11 +55,10 @@ class Interface(Generic[P, R]):
     def __init__(self, declaration: Callable[P, R]) -> None:
         self.__doc__, self.__name__ = declaration.__doc__, declaration.__name__
         self._implementations: dict[type, Callable[..., R]] = {}
+        link(self, self._choose, forceinline=True)
 
-        def choose(*types: Any) -> Callable[..., R] | None:
-            return self._implementations.get(getattr(types[0], "instance_class", object))
-
-        overload(self, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
+    def _choose(self, types: tuple[Any, ...]) -> Callable[..., R] | None:
+        return self._implementations.get(getattr(types[0], "instance_class", object))
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self._implementations[type(args[0])](*args, **kwargs)

@@ -26,7 +26,7 @@ SPELLINGS = {
 TO_CODES = bytes.maketrans(
     "".join(SPELLINGS.values()).encode(), bytes(code for code, chars in SPELLINGS.items() for _ in chars)
 )
-_STRAY = re.compile(r"[^-_ #.$b*B@p+P0-9()|]")
+STRAY = re.compile(r"[^-_ #.$b*B@p+P0-9()|]")
 _TOO_LARGE = f"the board is larger than the limit of {MAX_SIDE} by {MAX_SIDE}"
 
 
@@ -41,7 +41,7 @@ def expand_rows(lines: Iterable[Row], origin: str) -> list[Row]:
     for line, text in lines:
         content = text.lstrip()
         text = text[: len(text) - len(content)].expandtabs() + content.rstrip()
-        if stray := _STRAY.search(text):
+        if stray := STRAY.search(text):
             cause = f"{quote(stray[0])} in column {stray.end()} is not part of a Sokoban board"
             raise FormatError(origin, line, cause)
         try:

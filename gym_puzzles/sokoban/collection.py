@@ -7,10 +7,11 @@ from itertools import groupby
 from xml.parsers import expat
 
 from ..core.errors import FormatError
-from .board import Row
+from .board import STRAY, Row
 
 _ONLY_BOARD = re.compile(r"[-_ \t#.$b*B@p+P0-9()|]*[-_#.$b*B@p+P)|]")
 _PIECE = re.compile(r"[.$b*B@p+P]")
+_TYPING_ERRORS = 2  # a row with more stray characters is taken for words
 _TITLE = re.compile(r"[;\s]*title\s*:(.*)", re.IGNORECASE)
 _PROPERTY = re.compile(r"[;\s]*[\w ]{1,30}:")
 _MOVES = re.compile(r"\s*[URDLurdl0-9()*]*[URDLurdl)][0-9(]*\s*")
@@ -62,9 +63,8 @@ def _board_among(run: list[Row]) -> list[Row]:
     rows = [Row(line, _content(text)) for line, text in run]
     walled = [index for index, row in enumerate(rows) if "#" in row.text]
     rows = rows[walled[0] : walled[-1] + 1] if walled else []
-    clean = "".join(row.text for row in rows if _ONLY_BOARD.fullmatch(row.text))
-    has_pieces = _PIECE.search(clean) or (clean and any("$" in row.text for row in rows))
-    return rows if has_pieces else []
+    has_pieces = any(_PIECE.search(text) and len(STRAY.findall(text)) <= _TYPING_ERRORS for _, text in rows)
+    return rows if has_pieces and any(_ONLY_BOARD.fullmatch(text) for _, text in rows) else []
 
 
 def _stated_title(notes: list[str]) -> str:

@@ -14,7 +14,7 @@ from .reverse_play import FRAME_FIELDS, Workshop, generate
 
 _DEPTH_PER_BOX = 75  # the paper's 300, for 4 boxes
 # The paper visits up to a million positions. Far fewer give plans of Boxoban's length.
-_POSITIONS = 8_000
+_POSITIONS = 4_000
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.bits import count_bits, lowest_bit
 from ..core.grid import offset_of
 from ..core.jit import copy, inline, kernel, subroutine
 from ..core.rng import below, mix, shuffle, uniform
-from .rules import BOX, FLOOR, PLAYER, TARGET, WALL, WITH_BOX, WITH_PLAYER, has_box, is_free
+from .rules import BOX, BOX_ON_TARGET, FLOOR, PLAYER, TARGET, WALL, WITH_BOX, has_box, is_free
 
 TURN_PROBABILITY = 0.35
 STEPS_PER_SIDE = 1.5
@@ -24,12 +25,14 @@ _PATTERNS = np.array(
 _FLOOR_PER_BOX = 5
 # After this many rooms, the best is taken even if some box is still on a target.
 _STRICT_ROOMS = 40
-_ALL_TRIED = 255
 _NO_BOX = -1
 
 # What the search keeps at each depth. Moves 0 to 3 are steps, and 4 to 7 pull a box along.
-_TRIED, _MOVE, _LAST_BOX, _SWAPS = range(4)
-FRAME_FIELDS = 4
+FRAME_FIELDS = 8
+_UNTRIED, _PLAYER, _PULLED_FROM, _BOXES_HASH, _LAST_BOX, _SWAPS, _DISPLACEMENT, _MOVED_OFF = range(
+    FRAME_FIELDS
+)
+_FIRST_PULL = 4
 
 
 class Workshop(NamedTuple):
@@ -37,7 +40,7 @@ class Workshop(NamedTuple):
 
     width: int
     rng: np.ndarray
-    room: np.ndarray  # the cells, as the search changes them
+    room: np.ndarray  # the cells, as the search changes them, without the player
     spots: np.ndarray  # the floor cells, shuffled; box i has its target at spots[i]
     box_at: np.ndarray  # per cell: which box stands there
     frames: np.ndarray  # (depth limit, FRAME_FIELDS)
@@ -99,65 +102,78 @@ def _play_backwards(shop: Workshop, boxes: int, best: int, level: np.ndarray) ->
     """
     room, frames = shop.room, shop.frames
     for box in range(boxes):
-        room[shop.spots[box]], shop.box_at[shop.spots[box]] = TARGET + WITH_BOX, box
-    player = shop.spots[boxes]
-    room[player] = PLAYER
+        room[shop.spots[box]], shop.box_at[shop.spots[box]] = BOX_ON_TARGET, box
     shop.seen[:] = 0
-    frames[0, _TRIED], frames[0, _LAST_BOX], frames[0, _SWAPS] = 0, _NO_BOX, 0
-    depth = positions = displacement = moved_off = boxes_hash = 0
-
+    frames[0, :] = 0
+    frames[0, _PLAYER], frames[0, _LAST_BOX] = shop.spots[boxes], _NO_BOX
+    frames[0, _UNTRIED] = _legal_moves(room, shop.spots[boxes], shop.width)
+    depth = positions = 0
     while depth >= 0 and positions < shop.position_limit:
         frame = frames[depth]
-        retreating = frame[_TRIED] == _ALL_TRIED or depth == len(frames) - 1
-        if retreating:
+        if frame[_UNTRIED] == 0 or depth == len(frames) - 1:
             depth -= 1
-            if depth < 0:
-                break
-            move = frames[depth, _MOVE]
-        else:
-            move = frame[_MOVE] = _untried_move(shop.rng, frame)
-        offset, pulling = offset_of(move & 3, shop.width), move >= 4
-        # A pull takes a box from behind the player to where the player stood; a retreat takes it back.
-        new_player = player - offset if retreating else player + offset
-        origin = new_player if retreating else player - offset
-        destination = new_player - offset
-        if not retreating and not (is_free(room[new_player]) and (not pulling or has_box(room[origin]))):
-            continue
-        new_hash = boxes_hash ^ _hash(origin) ^ _hash(destination) if pulling else boxes_hash
-        if not retreating and not _visit(shop.seen, new_hash ^ _hash(-new_player)):
-            continue
-
-        room[player] -= WITH_PLAYER
-        box = frame[_LAST_BOX]
-        if pulling:
-            box = shop.box_at[destination] = shop.box_at[origin]
-            room[origin] -= WITH_BOX
-            moved_off += int(room[origin] == TARGET) - int(room[destination] == TARGET)
-            room[destination] += WITH_BOX
-            home = shop.spots[box]
-            displacement += _distance(destination, home, shop.width) - _distance(origin, home, shop.width)
-        room[new_player] += WITH_PLAYER
-        player, boxes_hash = new_player, new_hash
-        if retreating:
-            continue
-
-        depth, positions = depth + 1, positions + 1
-        swaps = frame[_SWAPS] + (box != frame[_LAST_BOX])
-        frames[depth, _TRIED], frames[depth, _LAST_BOX], frames[depth, _SWAPS] = 0, box, swaps
-        score = moved_off << 40 | swaps * displacement
-        if score > best and moved_off > 0 and room[player] == PLAYER:
-            best = score
-            copy(room, level)
+            if frame[_PULLED_FROM]:
+                _carry(shop, frames[depth, _PLAYER], frame[_PULLED_FROM])
+        elif _try_move(shop, frame, frames[depth + 1]):
+            depth, positions, frame = depth + 1, positions + 1, frames[depth + 1]
+            score = frame[_MOVED_OFF] << 40 | frame[_SWAPS] * frame[_DISPLACEMENT]
+            if score > best and frame[_MOVED_OFF] > 0 and room[frame[_PLAYER]] == FLOOR:
+                best = score
+                copy(room, level)
+                level[frame[_PLAYER]] = PLAYER
     return best
 
 
 @inline
-def _untried_move(rng: np.ndarray, frame: np.ndarray) -> int:
-    move = below(rng, 8)
-    while frame[_TRIED] >> move & 1:
-        move = (move + 3) & 7
-    frame[_TRIED] |= 1 << move
+def _try_move(shop: Workshop, frame: np.ndarray, child: np.ndarray) -> bool:
+    """Take a random untried move. If it leads somewhere new, make it and describe the result in `child`."""
+    move = _take_random_bit(shop.rng, frame)
+    player, offset, pulling = frame[_PLAYER], offset_of(move & 3, shop.width), move >= _FIRST_PULL
+    behind = player - offset
+    boxes_hash = frame[_BOXES_HASH] ^ (_hash(behind) ^ _hash(player) if pulling else 0)
+    if not _visit(shop.seen, boxes_hash ^ _hash(-player - offset)):
+        return False
+    copy(frame, child)
+    child[_PLAYER], child[_BOXES_HASH], child[_PULLED_FROM] = player + offset, boxes_hash, behind * pulling
+    if pulling:
+        box = child[_LAST_BOX] = shop.box_at[behind]
+        home = shop.spots[box]
+        child[_SWAPS] += box != frame[_LAST_BOX]
+        child[_DISPLACEMENT] += _distance(player, home, shop.width) - _distance(behind, home, shop.width)
+        child[_MOVED_OFF] += int(shop.room[behind] == BOX_ON_TARGET) - int(shop.room[player] == TARGET)
+        _carry(shop, behind, player)
+    child[_UNTRIED] = _legal_moves(shop.room, player + offset, shop.width)
+    if not pulling:
+        child[_UNTRIED] &= ~(1 << (move ^ 2))  # the step back
+    return True
+
+
+@inline
+def _legal_moves(room: np.ndarray, player: int, width: int) -> int:
+    moves = 0
+    for action in range(4):
+        offset = offset_of(action, width)
+        free = is_free(room[player + offset])
+        moves |= free << action | (free & has_box(room[player - offset])) << (_FIRST_PULL + action)
+    return moves
+
+
+@inline
+def _take_random_bit(rng: np.ndarray, frame: np.ndarray) -> int:
+    bits = frame[_UNTRIED]
+    skipped = below(rng, count_bits(bits))
+    for index in range(3):  # at most four moves are legal; a fixed count spares a mispredicted branch
+        bits &= bits - (index < skipped)
+    move = lowest_bit(bits)
+    frame[_UNTRIED] ^= 1 << move
     return move
+
+
+@inline
+def _carry(shop: Workshop, origin: int, destination: int) -> None:
+    shop.room[origin] -= WITH_BOX
+    shop.room[destination] += WITH_BOX
+    shop.box_at[destination] = shop.box_at[origin]
 
 
 @inline
