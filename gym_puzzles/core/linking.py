@@ -40,7 +40,7 @@ def _lowered(function: Function, arguments: tuple[Any, ...], forceinline: bool) 
 
 
 def link(name: Any, choose: Callable[[tuple[Any, ...]], Function | None], forceinline: bool) -> None:
-    """Let kernels call `name`. What runs is the function that `choose` gives for the types of the arguments."""
+    """Let kernels call `name`, which runs the function that `choose` gives for the argument types."""
 
     class Template(AbstractTemplate):
         key = name
