@@ -1,5 +1,7 @@
 """`gym-puzzles play`"""
 
+import signal
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -27,5 +29,6 @@ def play(
         from gym_puzzles.planning import read_plan
 
         actions = read_plan(puzzles.only("--plan"), read_text(plan), str(plan))
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the moves are printed
     gym_puzzles.play(puzzles.sets[0], plan=actions, solver=agents.make("auto"), time_limit=time_limit)
     puzzles.finish()

@@ -3,6 +3,7 @@
 import os
 import sys
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from PIL import Image
 
@@ -10,6 +11,7 @@ from .art.layout import Size
 from .errors import PuzzleError
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # or its greeting would go to standard output
+os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")  # or a process with a window would outlive `kill`
 import pygame
 
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
@@ -57,7 +59,8 @@ class Window:
         self.dismissed = False
         pygame.key.set_repeat(_REPEAT_DELAY_MS, _REPEAT_INTERVAL_MS)
         pygame.key.stop_text_input()  # or holding a letter opens the accent menu of macOS
-        _OPEN[self._window.id] = self
+        self._number = self._window.id
+        _OPEN[self._number] = self
 
     @property
     def size(self) -> Size:
@@ -79,7 +82,7 @@ class Window:
         return presses
 
     def close(self) -> None:
-        del _OPEN[self._window.id]
+        del _OPEN[self._number]
         if pygame.display.get_init():
             pygame.event.clear()  # queued events refer to the window
             self._window.destroy()
@@ -97,7 +100,7 @@ class Window:
             self._held.add(event.key)
 
 
-_OPEN: dict[int, Window] = {}
+_OPEN: WeakValueDictionary[int, Window] = WeakValueDictionary()
 
 
 def _start_display() -> None:

@@ -54,6 +54,9 @@ class _Layout(NamedTuple):
     solid: Point = (0, (_NET_HEIGHT - VIEW_SIDE) / 2)
     net: Point = (_NET_LEFT, 0)
 
+    def unit(self, room: Size | None) -> int:
+        return unit_for(*self.size, room, _NATURAL_STICKER)
+
 
 _PLAIN = _Layout((_NET_RIGHT, _NET_HEIGHT))
 _GOAL_BESIDE = _Layout(
@@ -70,8 +73,8 @@ def draw(
     puzzle: Cube, state: tuple[int, ...], size: Size | None = None, motion: Motion | None = None
 ) -> np.ndarray:
     layouts = [_PLAIN] if puzzle.goal == SOLVED else [_GOAL_BESIDE, _GOAL_BELOW]
-    layout = max(layouts, key=lambda layout: unit_for(*layout.size, size, _NATURAL_STICKER))
-    unit = unit_for(*layout.size, size, _NATURAL_STICKER)
+    layout = max(layouts, key=lambda layout: layout.unit(size))
+    unit = layout.unit(size)
     turn = _turn_under_way(state, motion)
     before = motion.before if motion and turn else state
     shown = before if turn and turn.progress < 0.5 else state

@@ -49,11 +49,11 @@ class Controls(BaseControls):
         return None
 
     def describe(self, action: Step) -> str:
-        return f"press Enter for {axiom_title(check_step(action)).lower()}"
+        return f"press Enter for {axiom_title(Step(*action)).lower()}"
 
     def expect(self, action: Step, state: State) -> None:
         """Choose the step. A plan may hold one that is not listed, and then it joins the list."""
-        step = check_step(action)
+        step = check_step(state, action)
         steps = self.puzzle.legal_actions(state)
         self._list(state, steps if step in steps else [*steps, step])
         self._place = next(index for index, steps in enumerate(self._places) if step in steps)
@@ -68,7 +68,8 @@ class Controls(BaseControls):
         marks = operand_marks(state, steps[self._row]) if steps else {}
         heading = f"Place {self._place + 1} of {len(self._places)}   ·   step {self._row + 1} of {len(steps)}"
         menu = draw_menu(state, steps, self._row, heading if steps else "No step fits.", (width, menu_height))
-        return np.vstack([draw(self.puzzle, state, (width, size[1] - menu_height), marks=marks), menu])
+        formulas = draw(self.puzzle, state, (width, size[1] - menu_height), marks=marks)
+        return np.vstack([formulas, np.array(menu)])
 
     def _turn_to(self, state: State) -> None:
         if state != self._state:

@@ -23,7 +23,7 @@ Marks = Mapping[Statement, Sequence[Mark]]
 
 # Lengths are in ems, and the sizes of an em in pixels.
 _NATURAL_EM, _LARGEST_EM, _SMALLEST_EM = 24, 36, 4
-_NATURAL_WIDTH, _LEAST_WIDTH = 40, 32
+_NATURAL_WIDTH, _LEAST_WIDTH = 40, 28
 _LABEL_WIDTH, _PADDING, _GAP = 3.6, 0.4, 0.35
 _LABEL_SIZE, _SHRINK = 0.62, 0.92
 _FIRST_BASELINE = _PADDING + 1.21

@@ -1,6 +1,5 @@
 """Runs a solver in the background, so that the window never waits for it."""
 
-import numbers
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -40,10 +39,10 @@ class Adviser:
     def __init__(self, solver: Solver | None, time_limit: float = DEFAULT_TIME_LIMIT) -> None:
         if solver is not None and not hasattr(solver, "solve"):
             raise PuzzleError(f'solver must be one such as agents.make("auto"), not {solver!r}')
-        if not (isinstance(time_limit, numbers.Real) and time_limit > 0):
+        if not (isinstance(time_limit, int | float) and time_limit > 0):
             raise PuzzleError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
         self.solver = solver
-        self.time_limit = float(time_limit)
+        self.time_limit = time_limit
         self._question: Future[Answer] | None = None
         self._thread: threading.Thread | None = None
 

@@ -69,9 +69,9 @@ class Attempt:
     def act(self, action: Any) -> None:
         """Make a move, unless it is blocked. The line ahead is kept if the move follows it."""
         state = self.puzzle.step(self.state, action)
-        if state == self.state:
-            return
         if not (self.moves_ahead and self.next_move()[1] == state):
+            if state == self.state:
+                return
             self.foresee([action])
         self.go_to(self.moves + 1)
 

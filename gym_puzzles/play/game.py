@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, assert_never
+from typing import Any, NamedTuple
 
 from ..core.art.layout import Motion, drawing_of
 from ..core.puzzle import Puzzle
@@ -26,9 +26,12 @@ class Game:
 
     Attributes:
         level: The index of the current puzzle.
+        keys_pressed: How many, in all.
         notice: What to tell the player, until the next key.
+        helping: Whether the help is shown.
         hinting: Whether the next move is being pointed out.
         running: Whether the moves ahead are being played.
+        finished: Whether the player has asked to leave.
         asked_at: When the solver was last asked.
         won_at: When the goal was last reached.
     """
@@ -129,8 +132,6 @@ class Game:
                 self._ask(command)
             case Command.CANCEL | Command.QUIT:
                 self.finished = command is Command.QUIT or not was_active
-            case _:
-                assert_never(command)
 
     def _interrupt(self) -> bool:
         """Stop all that is going on, and say whether anything was."""

@@ -15,8 +15,8 @@ from .panels import CONFETTI_SECONDS, Footer, Header, draw_footer, draw_header, 
 _SMALLEST_EM, _LARGEST_EM = 12, 28
 _EMS_ACROSS, _EMS_DOWN = 56, 42
 _USUAL_KEYS = "Z: undo      H: hint      ?: help"
-_WON = palette.darker(palette.GREEN, 0.2)
-_LOST = palette.darker(palette.VERMILION, 0.15)
+WON = palette.darker(palette.GREEN, 0.2)
+LOST = palette.darker(palette.VERMILION, 0.15)
 
 
 class Screen:
@@ -64,7 +64,7 @@ def header_of(game: Game) -> Header:
     counts = [("moves", attempt.moves)]
     if attempt.controls.counts_pushes:
         counts.append(("pushes", attempt.pushes))
-    return Header(title, "  ·  ".join(details), tuple(counts), _WON if attempt.solved else palette.INK)
+    return Header(title, "  ·  ".join(details), tuple(counts), WON if attempt.solved else palette.INK)
 
 
 def footer_of(game: Game) -> Footer:
@@ -78,9 +78,9 @@ def footer_of(game: Game) -> Footer:
         pushes = f" and {counted(attempt.pushes, 'push')}" * attempt.controls.counts_pushes
         onward = "Enter: next level" if game.level + 1 < len(game.puzzles) else "Q: leave"
         message = game.notice or f"Solved in {counted(attempt.moves, 'move')}{pushes}!"
-        return Footer(message, onward, _WON, progress)
+        return Footer(message, onward, WON, progress)
     if attempt.lost:
-        return Footer(game.notice or "This position is lost.", "Z: undo      Home: restart", _LOST, progress)
+        return Footer(game.notice or "This position is lost.", "Z: undo      Home: restart", LOST, progress)
     if game.notice:
         return Footer(game.notice, "G: go all the way" * game.hinting, palette.SKY, progress)
     if attempt.moves_ahead:

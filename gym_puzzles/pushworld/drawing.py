@@ -36,7 +36,8 @@ FRAME = (640, 512)
 MOVE_SECONDS, PLAN_SECONDS = 0.085, 0.16
 
 _LABEL_SIZE, _LABEL_ROOM = 0.54, 1.1
-_STRIPES, _STRIPE_WIDTH, _STRIPE_OPACITY = 2, 0.11, 105
+_STRIPES, _STRIPE_WIDTH = 2, 0.11
+_GOAL_OPACITY = 200  # stripes show through
 
 Shape = frozenset[Cell]
 
@@ -72,42 +73,35 @@ def _board(puzzle: PushWorld, labels: tuple[str, ...], size: Size | None) -> Boa
     """`labels` is for the cache: puzzles that differ only in them are equal."""
     terrain = np.frombuffer(puzzle.terrain, np.uint8)
     board = Board(terrain.reshape(-1, puzzle.width) == WALL, size)
-    tint, stripes = _agent_wall(board.unit)
-    barred = np.flatnonzero(terrain == AGENT_WALL).tolist()
-    goals = [(_goal(*_appearance(puzzle, index), board.unit), at) for index, at in enumerate(puzzle.goals, 1)]
-    for sprite, cell in (
-        *((tint, cell) for cell in barred),
-        *((outline, at) for (outline, _), at in goals),
-        *((stripes, cell) for cell in barred),
-        *((label, at) for (_, label), at in goals),
-    ):
-        board.fix(sprite, cell)
+    stripes = _stripes(board.unit)
+    for cell in np.flatnonzero(terrain == AGENT_WALL).tolist():
+        board.fix(stripes, cell)
+    for index, at in enumerate(puzzle.goals, 1):
+        board.fix(_goal(*_appearance(puzzle, index), board.unit), at)
     return board
 
 
-def _agent_wall(unit: int) -> tuple[Image.Image, Image.Image]:
-    """Its background, which a goal covers, and its stripes, which show through a goal."""
+def _stripes(unit: int) -> Image.Image:
     canvas = Canvas(1, 1, unit)
+    canvas.box((0, 0), (1, 1), lighter(palette.SKY, 0.8))
     for stripe in range(2 * _STRIPES + 1):
         reach = stripe / _STRIPES
-        canvas.stroke([(reach + 1, -1), (reach - 2, 2)], _STRIPE_WIDTH, (*palette.BLUE, _STRIPE_OPACITY))
-    return Image.new("RGBA", (unit, unit), lighter(palette.SKY, 0.8)), canvas.image()
+        canvas.stroke([(reach + 1, -1), (reach - 2, 2)], _STRIPE_WIDTH, lighter(palette.SKY, 0.25))
+    return canvas.image()
 
 
-def _goal(shape: Shape, colour: Colour, label: str, unit: int) -> tuple[Image.Image, Image.Image]:
-    """Its filled outline, which stripes cross, and its label, which they do not."""
-    outline, labels = _canvas_for(shape, unit), _canvas_for(shape, unit)
-    draw_goal(outline, shape, colour)
+def _goal(shape: Shape, colour: Colour, label: str, unit: int) -> Image.Image:
+    canvas = _canvas_for(shape, unit)
+    draw_goal(canvas, shape, colour, _GOAL_OPACITY)
     for x, y in _label_points(shape):
-        labels.disc((x, y + LIP / 2), _LABEL_SIZE * 0.56, lighter(colour))
-        labels.text((x, y + LIP / 2), label, _label_size(label), darker(colour, 0.5))
-    return outline.image(), labels.image()
+        canvas.text((x, y + LIP / 2), label, _label_size(label), darker(colour, 0.5))
+    return canvas.image()
 
 
 @lru_cache(maxsize=256)
 def _outline(shape: Shape, colour: Colour, unit: int) -> Image.Image:
     canvas = _canvas_for(shape, unit)
-    draw_goal(canvas, shape, colour, hollow=True)
+    draw_goal(canvas, shape, colour, opacity=0)
     return canvas.image()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 from PIL import Image, ImageDraw
 
-from .canvas import CLEAR, Canvas, Cell, Point
+from .canvas import Canvas, Cell, Point
 from .layout import Size, unit_for
 from .palette import BLUE, FLOORS, INK, PAPER, SLATE, Colour, darker, lighter
 
@@ -32,7 +32,7 @@ class Board:
         self._width = walls.shape[1]
         floor = _enclosed(walls) & ~walls
         near = np.lib.stride_tricks.sliding_window_view(np.pad(floor, 1), (3, 3)).any(axis=(2, 3))
-        shown = _enclosed(near)
+        shown = _enclosed(np.asarray(near))
         rows, columns = shown.nonzero()
         self._left, self._top = int(columns.min()), int(rows.min())
         crop = np.s_[self._top : rows.max() + 1, self._left : columns.max() + 1]
@@ -83,10 +83,10 @@ def draw_piece(canvas: Canvas, cells: Collection[Cell], colour: Colour, radius: 
     canvas.shape(cells, colour, radius * 0.8, top_inset, drop=-LIP / 3)
 
 
-def draw_goal(canvas: Canvas, cells: Collection[Cell], colour: Colour, hollow: bool = False) -> None:
+def draw_goal(canvas: Canvas, cells: Collection[Cell], colour: Colour, opacity: int = 255) -> None:
     """The outline that a piece of this shape and colour has to fill. It is a little wider than the piece."""
     canvas.shape(cells, darker(colour, 0.12), RADIUS + _LINE, inset=_GOAL_INSET)
-    canvas.shape(cells, CLEAR if hollow else lighter(colour), RADIUS, inset=_GOAL_INSET + _line_width(canvas))
+    canvas.shape(cells, (*lighter(colour), opacity), RADIUS, inset=_GOAL_INSET + _line_width(canvas))
 
 
 def draw_eyes(canvas: Canvas, centre: Point, heading: Cell = (0, 0)) -> None:

@@ -10,7 +10,7 @@ from .palette import Colour
 Point = tuple[float, float]  # x, y
 Cell = tuple[int, int]  # column, row
 
-CLEAR = (0, 0, 0, 0)
+_CLEAR = (0, 0, 0, 0)
 Fill = Colour | tuple[int, int, int, int]
 
 _FINEST, _COARSEST = 4, 2
@@ -26,14 +26,14 @@ class Canvas:
         pixel: The size of a pixel, in units.
     """
 
-    def __init__(self, width: float, height: float, unit: float, background: Fill = CLEAR) -> None:
+    def __init__(self, width: float, height: float, unit: float, background: Fill = _CLEAR) -> None:
         pixels = max(1, round(width * unit)), max(1, round(height * unit))
         affordable = int((_MOST_SAMPLES / (pixels[0] * pixels[1])) ** 0.5)
         self._samples = min(_FINEST, max(_COARSEST, affordable))
         self._scale = unit * self._samples
         self.pixel = 1 / unit
         size = pixels[0] * self._samples, pixels[1] * self._samples
-        self._image = Image.new("RGBA" if background == CLEAR else "RGB", size, background)
+        self._image = Image.new("RGBA" if background == _CLEAR else "RGB", size, background)
         self._pen = ImageDraw.Draw(self._image)
 
     def image(self) -> Image.Image:
@@ -50,7 +50,7 @@ class Canvas:
             self._pen.rounded_rectangle((left, top, right - 1, bottom - 1), rounding, fill)
 
     def disc(self, centre: Point, radius: float, fill: Fill) -> None:
-        (x, y), reach = self._pixels([centre])[0], max(0.5, radius * self._scale)
+        (x, y), reach = self._pixels([centre])[0], max(1, radius * self._scale)
         self._pen.ellipse((x - reach, y - reach, x + reach - 1, y + reach - 1), fill)
 
     def polygon(self, points: Iterable[Point], fill: Fill) -> None:

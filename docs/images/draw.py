@@ -1,0 +1,72 @@
+"""Draws the pictures of the README and of play.md, beside this file: `python docs/images/draw.py`."""
+
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+import gym_puzzles
+from gym_puzzles import Puzzle
+from gym_puzzles.core.art.fonts import font_for
+from gym_puzzles.core.art.layout import Size, drawing_of, framed
+from gym_puzzles.core.art.palette import INK, PAPER
+from gym_puzzles.play.adviser import Adviser
+from gym_puzzles.play.game import Game
+from gym_puzzles.play.screen import draw_screen
+
+FOLDER = Path(__file__).parent
+WIDTH, GAP, CAPTION_HEIGHT, CAPTION_SIZE = 1760, 40, 56, 28
+WINDOW = (860, 620)
+
+
+def starter(family: str, title: str) -> Puzzle:
+    levels = gym_puzzles.load(f"starter/{family}")
+    return next(level for level in levels if title in (level.title, Path(level.name).name.partition("-")[2]))
+
+
+def draw_families() -> Image.Image:
+    rows: list[list[tuple[str, Puzzle, Size]]] = [
+        [
+            ("Sokoban", starter("sokoban", "Harbour"), (530, 400)),
+            ("PushWorld", starter("pushworld", "workshop"), (660, 400)),
+            ("Sliding tiles", gym_puzzles.load("random/tiles", seed=3, scramble=24)[0], (400, 400)),
+        ],
+        [
+            ("Rubik's cube", gym_puzzles.load("random/cube")[0], (880, 380)),
+            ("INT: proving inequalities", theorem(), (760, 380)),
+        ],
+    ]
+    sheet = Image.new("RGB", (WIDTH, sum(row[0][2][1] + CAPTION_HEIGHT + GAP for row in rows)), PAPER)
+    pen, top = ImageDraw.Draw(sheet), GAP // 2
+    for row in rows:
+        left = gap = (WIDTH - sum(size[0] for _, _, size in row)) // (len(row) + 1)
+        for caption, puzzle, (width, height) in row:
+            picture = drawing_of(puzzle).draw(puzzle, puzzle.start, (width, height))
+            sheet.paste(framed(picture, (width, height)), (left, top))
+            font = font_for(caption, CAPTION_SIZE, bold=True)
+            pen.text((left + width / 2, top + height + CAPTION_HEIGHT * 0.8), caption, INK, font, anchor="ms")
+            left += width + gap
+        top += height + CAPTION_HEIGHT + GAP
+    return sheet
+
+
+def theorem() -> Puzzle:
+    """A generated inequality with several premises."""
+    theorems = gym_puzzles.load("random/int:1-100")
+    return next(each for each in theorems if each.start.goals[0][0] == ">=" and len(each.start.facts) > 2)
+
+
+def draw_windows() -> Image.Image:
+    sessions = [(starter("pushworld", "side-by-side"), ["up", "right"]), (theorem(), ["right", "right"])]
+    sheet = Image.new("RGB", (2 * WINDOW[0] + GAP, WINDOW[1]), PAPER)
+    for index, (puzzle, keys) in enumerate(sessions):
+        game = Game([puzzle], Adviser(None))
+        for key in keys:
+            game.press(key)
+        game.tick(1)
+        sheet.paste(draw_screen(game, WINDOW), (index * (WINDOW[0] + GAP), 0))
+    return sheet
+
+
+if __name__ == "__main__":
+    draw_families().save(FOLDER / "families.png", optimize=True)
+    draw_windows().save(FOLDER / "play.png", optimize=True)
