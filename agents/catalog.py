@@ -5,11 +5,13 @@ ANY = "*"
 # Classes are written `module:Class`, relative to this package, and imported on first use.
 SOLVERS: dict[str, dict[str, str]] = {
     "auto": {
+        "int": "exact.inequalities.prover:Prover",
         "sokoban": "exact.sokoban:OptimalSokoban",
         "pushworld": "rgd.planner:NoveltyRgd",
         ANY: "exact.breadth_first:BreadthFirst",
     },
     "optimal": {
+        "int": "exact.inequalities.shortest:ShortestProof",
         "sokoban": "exact.sokoban:OptimalSokoban",
         "pushworld": "exact.pushworld:OptimalPushWorld",
         ANY: "exact.breadth_first:BreadthFirst",

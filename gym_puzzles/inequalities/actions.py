@@ -1,15 +1,14 @@
-"""Lists the steps of a state: the few hundred that are worth a look, or all of them."""
+"""Lists the steps of a state that are worth a look: some dozens, out of the many thousands that L allows."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from .axioms import AXIOMS, BY_LETTER, UNSOUND, Axiom
+from .axioms import BY_LETTER, UNSOUND, WHOLE_STATEMENT_RULES, Axiom
 from .rules import State, Step, advance
 from .terms import MAX_DEPTH, Path, Statement, Term, difference, nodes, replaced, size, subterm
 
 _EQUALITY, _MOVE_TERM = BY_LETTER["L"], BY_LETTER["M"]
-_WHOLE = [axiom for axiom in AXIOMS if not axiom.rewrites]
 # The rewrites with one operand, by the operation at the top of the targets that they may fit.
 _BY_TOP = {
     top: [BY_LETTER[letter] for letter in letters]
@@ -44,7 +43,7 @@ def moves(goal: Statement, facts: Sequence[Statement], sound: bool) -> Iterator[
 
     The given terms are not yet known to occur in the state.
     """
-    for axiom in _WHOLE if goal[0] == ">=" else ():
+    for axiom in WHOLE_STATEMENT_RULES if goal[0] == ">=" else ():
         given = goal[1 : 1 + axiom.arity]
         outcome = axiom.rule(*given)
         if outcome and outcome[0] == goal:

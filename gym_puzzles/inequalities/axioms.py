@@ -188,6 +188,8 @@ def _describe(number: int, rule: Callable[..., Outcome]) -> Axiom:
 
 AXIOMS = tuple(_describe(number, rule) for number, rule in enumerate(_RULES))
 BY_LETTER = {axiom.letter: axiom for axiom in AXIOMS}
+REWRITES = tuple(axiom for axiom in AXIOMS if axiom.rewrites)
+WHOLE_STATEMENT_RULES = tuple(axiom for axiom in AXIOMS if not axiom.rewrites)
 UNSOUND = BY_LETTER["H"]
 
 

@@ -1,0 +1,1 @@
+"""Provers for INT that need no training."""
