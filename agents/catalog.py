@@ -8,14 +8,19 @@ SOLVERS: dict[str, dict[str, str]] = {
         "int": "exact.inequalities.prover:Prover",
         "sokoban": "exact.sokoban:OptimalSokoban",
         "pushworld": "rgd.planner:NoveltyRgd",
+        "cube": "exact.cube.two_phase:TwoPhase",
+        "tiles": "exact.tiles.auto:AnytimeTiles",
         ANY: "exact.breadth_first:BreadthFirst",
     },
     "optimal": {
         "int": "exact.inequalities.shortest:ShortestProof",
         "sokoban": "exact.sokoban:OptimalSokoban",
         "pushworld": "exact.pushworld:OptimalPushWorld",
+        "cube": "exact.cube.optimal:OptimalCube",
+        "tiles": "exact.tiles.optimal:OptimalTiles",
         ANY: "exact.breadth_first:BreadthFirst",
     },
+    "two-phase": {"cube": "exact.cube.two_phase:TwoPhase"},
     "fast-downward": dict.fromkeys(
         ("sokoban", "pushworld", "cube", "tiles"), "fast_downward.solver:FastDownward"
     ),

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..core.arrangements import Scrambles
 from .formats import parse_goal
 from .pieces import Completions, check_goal
@@ -26,7 +24,7 @@ class Generator(Scrambles):
         check_goal(goal)
         if Cube(SOLVED, goal).is_solved(SOLVED):
             return SOLVED, goal
-        return Completions(goal).draw(np.random.default_rng(0)), goal
+        return tuple(Completions(goal).first().tolist()), goal
 
     def _build(self, start: tuple[int, ...], goal: tuple[int, ...]) -> Cube:
         return Cube(start, goal)

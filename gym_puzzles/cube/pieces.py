@@ -63,6 +63,23 @@ class PieceKind:
             raise PuzzleError(self._twisted)
         return ways
 
+    def arrange(self, goal: np.ndarray, ways: np.ndarray, odd: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+        """The colours, (numbers, slots, sides), of the arrangements so numbered among those of each parity."""
+        shown = np.empty((len(numbers), *self.slots.shape), np.uint8)
+        used, total, rows = np.full(len(numbers), len(ways) - 1), np.zeros_like(odd), np.arange(len(numbers))
+        for slot, fits in reversed(list(enumerate(self.fits(goal)))):
+            # Undo the last step of `_count_ways` in each possible way, and see which one the number falls in.
+            pieces, twists = np.argwhere(fits).T[:, :, None]
+            flips = np.bitwise_count(used >> pieces + 1) & 1
+            before = (used ^ 1 << pieces, odd ^ flips, (total - twists) % self.sides)
+            sizes = ways[before] * (used >> pieces & 1)
+            ends = sizes.cumsum(axis=0)
+            chosen = (ends <= numbers).sum(axis=0)
+            numbers = numbers - ends[chosen, rows] + sizes[chosen, rows]
+            used, odd, total = (part[chosen, rows] for part in before)
+            shown[:, slot] = self.colours[fits][chosen]
+        return shown
+
     def _no_such_piece(self, slot: int, shown: list[int]) -> PuzzleError:
         letters = "".join(_SYMBOLS[colour] for colour in shown)
         return PuzzleError(
@@ -120,37 +137,28 @@ def _check_centres(facelets: Sequence[int]) -> None:
 
 
 class Completions:
-    """All the possible positions that meet a goal, which may be partial. It is an error if there is none."""
+    """The possible positions that meet a goal, which may be partial. It is an error if there is none."""
 
     def __init__(self, goal: Sequence[int]) -> None:
         _check_centres(goal)
-        wanted = np.array(goal)
-        self._fits = [kind.fits(wanted) for kind in KINDS]
-        self._ways = [kind.ways(wanted) for kind in KINDS]
+        self._goal = np.array(goal)
+        self._ways = [kind.ways(self._goal) for kind in KINDS]
         corners, edges = (ways[-1, :, 0].tolist() for ways in self._ways)
-        self._even, self._odd = corners[0] * edges[0], corners[1] * edges[1]
-        self.count: int = self._even + self._odd
+        self._even = corners[0] * edges[0]
+        self.count: int = self._even + corners[1] * edges[1]
         if not self.count:
             raise PuzzleError(_SWAPPED)
 
-    def draw(self, random: np.random.Generator) -> tuple[int, ...]:
-        """One of them, each as likely as the others."""
-        state = np.array(SOLVED)
-        parity = int(random.random() < self._odd / self.count)
-        for kind, fits, ways in zip(KINDS, self._fits, self._ways, strict=True):
-            used, odd, total = len(ways) - 1, parity, 0
-            for slot in reversed(range(kind.count)):
-                options = [key for key in np.argwhere(fits[slot]).tolist() if used >> key[0] & 1]
-                before = [
-                    (
-                        used ^ 1 << piece,
-                        odd ^ (used >> piece + 1).bit_count() & 1,
-                        (total - twist) % kind.sides,
-                    )
-                    for piece, twist in options
-                ]
-                running = np.cumsum([ways[key] for key in before])
-                chosen = running.searchsorted(random.integers(running[-1]), side="right")
-                state[kind.slots[slot]] = kind.colours[tuple(options[chosen])]
-                used, odd, total = before[chosen]
-        return tuple(state.tolist())
+    def numbered(self, numbers: np.ndarray) -> np.ndarray:
+        """A position (uint8) for each number from 0 to `count` - 1. Different numbers give different ones."""
+        states = np.tile(np.array(SOLVED, np.uint8), (len(numbers), 1))
+        even = min(self._even, np.iinfo(np.int64).max)
+        odd = (numbers >= even).astype(np.int64)
+        numbers = numbers - odd * even
+        for kind, ways in zip(KINDS, self._ways, strict=True):
+            numbers, own = np.divmod(numbers, ways[-1, odd, 0])
+            states[:, kind.slots] = kind.arrange(self._goal, ways, odd, own)
+        return states
+
+    def first(self) -> np.ndarray:
+        return self.numbered(np.zeros(1, np.int64))[0]

@@ -1,0 +1,1 @@
+"""The cube's solvers: Kociemba's two-phase method, and IDA*."""

@@ -1,0 +1,1 @@
+"""The solvers of the sliding tiles: line by line, by beam search, and optimally."""
