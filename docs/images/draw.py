@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 import gym_puzzles
 from gym_puzzles import Puzzle
-from gym_puzzles.core.art.fonts import font_for
+from gym_puzzles.core.art.fonts import write
 from gym_puzzles.core.art.layout import Size, drawing_of, framed
 from gym_puzzles.core.art.palette import INK, PAPER
 from gym_puzzles.play.adviser import Adviser
@@ -42,8 +42,8 @@ def draw_families() -> Image.Image:
         for caption, puzzle, (width, height) in row:
             picture = drawing_of(puzzle).draw(puzzle, puzzle.start, (width, height))
             sheet.paste(framed(picture, (width, height)), (left, top))
-            font = font_for(caption, CAPTION_SIZE, bold=True)
-            pen.text((left + width / 2, top + height + CAPTION_HEIGHT * 0.8), caption, INK, font, anchor="ms")
+            below = left + width / 2, top + height + CAPTION_HEIGHT * 0.8
+            write(pen, below, caption, CAPTION_SIZE, INK, "ms", bold=True)
             left += width + gap
         top += height + CAPTION_HEIGHT + GAP
     return sheet

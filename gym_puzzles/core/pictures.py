@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw
 
-from .art.fonts import font_for, shortened
+from .art.fonts import shortened, write
 from .art.layout import Motion, Size, drawing_of, framed
 from .art.palette import MUTED, PAPER
 from .errors import PuzzleError
@@ -50,9 +50,8 @@ def save_animation(puzzle: Puzzle, actions: Sequence[Any], path: str | os.PathLi
     moments = list(_moments(len(actions), _FRAMES_PER_MOVE if drawing.MOVE_SECONDS else 1))
 
     def still(move: int, progress: float) -> Image.Image:
-        picture = drawing.draw(
-            puzzle, states[move], drawing.FRAME, Motion(states[max(0, move - 1)], progress)
-        )
+        motion = Motion(states[max(0, move - 1)], progress)
+        picture = drawing.draw(puzzle, states[move], drawing.FRAME, motion)
         return _captioned(picture, size, f"{move:,} / {len(actions):,}")
 
     # One palette for all frames: colours do not flicker, and only what changes is stored.
@@ -107,8 +106,7 @@ def _captioned(picture: np.ndarray, size: Size, caption: str) -> Image.Image:
     image = Image.new("RGB", (size[0], size[1] + _CAPTION_HEIGHT), PAPER)
     image.paste(framed(picture, size))
     caption = shortened(caption, size[0] - _MARGIN, _CAPTION_SIZE)
-    font = font_for(caption, _CAPTION_SIZE)
-    ImageDraw.Draw(image).text((size[0] / 2, size[1] - _MARGIN / 3), caption, MUTED, font, anchor="ma")
+    write(ImageDraw.Draw(image), (size[0] / 2, size[1] - _MARGIN / 3), caption, _CAPTION_SIZE, MUTED, "ma")
     return image
 
 

@@ -40,6 +40,8 @@ _FACE_PLACES = ((1, 0), (2, 1), (1, 1), (1, 2), (0, 1), (3, 1))  # column and ro
 _RIM, _FACE_GAP, _GAP = 0.07, 0.12, 0.8
 _FACE_SIDE = 3 + 2 * _RIM
 _NET_WIDTH, _NET_HEIGHT = (faces * (_FACE_SIDE + _FACE_GAP) - _FACE_GAP for faces in (4, 3))
+_FACE_RADIUS, _STICKER_RADIUS, _STICKER_INSET = 0.26, 0.16, 0.05
+_CAPTION_SIZE, _CENTRE_LETTER_SIZE, _LETTER_SIZE, _LETTER_STRENGTH = 0.9, 0.58, 0.42, 0.8
 _GOAL_SCALE = 0.72
 _GOAL_WIDTH, _GOAL_HEIGHT = _NET_WIDTH * _GOAL_SCALE, _NET_HEIGHT * _GOAL_SCALE
 _NET_LEFT = VIEW_SIDE + _GAP / 2
@@ -133,8 +135,8 @@ def _net(stickers: tuple[int, ...], unit: float, caption: str = "") -> Image.Ima
 def _bare_net(unit: float, caption: str) -> Image.Image:
     canvas = Canvas(_NET_WIDTH, _NET_HEIGHT, unit)
     for face in range(len(FACES)):
-        canvas.box(_face_corner(face), (_FACE_SIDE, _FACE_SIDE), INK, radius=0.26)
-    canvas.text((_NET_WIDTH * 0.75, _FACE_SIDE * 0.7), caption, 0.9, MUTED)
+        canvas.box(_face_corner(face), (_FACE_SIDE, _FACE_SIDE), INK, _FACE_RADIUS)
+    canvas.text((_NET_WIDTH - _FACE_SIDE, _FACE_SIDE - _CAPTION_SIZE), caption, _CAPTION_SIZE, MUTED)
     return canvas.image()
 
 
@@ -146,13 +148,11 @@ def _face_corner(face: int) -> tuple[float, float]:
 @lru_cache(maxsize=32)
 def _sticker(code: int, is_centre: bool, unit: float) -> Image.Image:
     canvas, colour = Canvas(1, 1, unit), _COLOURS[code]
-    canvas.box((0, 0), (1, 1), colour, radius=0.16, inset=0.05)
+    canvas.box((0, 0), (1, 1), colour, _STICKER_RADIUS, _STICKER_INSET)
     if is_centre and code != ANY:
-        canvas.text((0.5, 0.5), _LETTERS[code], 0.58, ink_on(colour))
+        canvas.text((0.5, 0.5), _LETTERS[code], _CENTRE_LETTER_SIZE, ink_on(colour))
     else:
-        canvas.text(
-            (0.5, 0.5), _LETTERS[code], 0.38, mix(colour, ink_on(colour), 0.5 if code == ANY else 0.7)
-        )
+        canvas.text((0.5, 0.5), _LETTERS[code], _LETTER_SIZE, mix(colour, ink_on(colour), _LETTER_STRENGTH))
     return canvas.image()
 
 

@@ -20,7 +20,7 @@ _RIGHT = np.cross([0, 1, 0], _TOWARDS_EYE) / math.hypot(_TOWARDS_EYE[0], _TOWARD
 _DOWN = np.cross(_RIGHT, _TOWARDS_EYE)
 _ZOOM = 0.84 * float(np.linalg.norm(_EYE))
 _LIGHT, _DEEPEST_SHADE = np.array([0.15, 0.75, 0.64]), 0.2
-_STICKER_HALF, _STICKER_RADIUS, _BEVEL = 0.88, 0.26, 0.14
+_STICKER_HALF, _STICKER_RADIUS, _BEVEL, _LETTER_SIZE = 0.88, 0.26, 0.14, 0.62
 
 
 class Turn(NamedTuple):
@@ -88,7 +88,7 @@ def _draw_sticker(canvas: Canvas, facelet: int, colour: Colour, rotation: np.nda
     shade = _DEEPEST_SHADE * min(1, max(0, 1 - facing @ _LIGHT / _LIGHT.max()))
     canvas.polygon(_projected(middle + _OUTLINE @ plane), darker(colour, shade))
     if facelet in CENTRES and facing @ _TOWARDS_EYE > 0:
-        canvas.text(_projected(middle[None])[0], FACES[facelet // 9], 0.62, ink_on(colour))
+        canvas.text(_projected(middle[None])[0], FACES[facelet // 9], _LETTER_SIZE, ink_on(colour))
 
 
 def _projected(points: np.ndarray) -> list[Point]:

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ..core.art.canvas import Canvas
-from ..core.art.fonts import font_for
+from ..core.art.fonts import write
 from ..core.art.layout import Motion, Size
 from ..core.art.palette import FLOORS, GREEN, MIST, MUTED, ORANGE, PAPER, Colour, darker, lighter
 from .puzzle import Theorem
@@ -90,11 +90,10 @@ def _height(cards: Sequence[_Card]) -> float:
 def _draw_card(image: Image.Image, card: _Card, top: int, em: int, marks: Marks) -> None:
     size = image.width / em, card.height
     background = Canvas(*size, em, PAPER)
-    background.box((0, 0), size, card.fill, radius=0.4)
+    background.box((0, 0), size, card.fill, radius=_PADDING)
     image.paste(background.image(), (0, top))
     pen, baseline = ImageDraw.Draw(image), top + _FIRST_BASELINE * em
-    font = font_for(card.label, _LABEL_SIZE * em, bold=True)
-    pen.text((1.8 * _PADDING * em, baseline), card.label, card.ink, font, anchor="ls")
+    write(pen, (2 * _PADDING * em, baseline), card.label, _LABEL_SIZE * em, card.ink, bold=True)
     for statement, formula in card.formulas.items():
         formula.draw_marks(pen, _LABEL_WIDTH * em, baseline, em, marks.get(statement, ()))
         formula.draw(pen, _LABEL_WIDTH * em, baseline, em)

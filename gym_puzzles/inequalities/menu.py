@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageDraw
 
-from ..core.art.fonts import font_for, shortened, text_width
+from ..core.art.fonts import ELLIPSIS, shortened, text_width, write
 from ..core.art.layout import Size
 from ..core.art.palette import INK, MUTED, ORANGE, PAPER, PURPLE, SKY, darker, lighter
 from .axioms import AXIOMS
@@ -16,9 +16,9 @@ from .terms import Statement, Term, subterm
 from .typesetting import Formula, Mark
 
 _ROWS = 6
-_ROW_HEIGHT, _PADDING, _WORD_GAP = 1.75, 0.7, 0.5  # in ems
+_ROW_HEIGHT, _BASELINE, _PADDING, _WORD_GAP = 1.75, 1.22, 0.7, 0.5  # in ems
 _NAME_SHARE, _WIDEST_NAME = 0.45, 21
-_LEAST_EMS_ACROSS = 46
+_LEAST_EMS_ACROSS, _LEAST_PHRASE = 46, 5
 _GIVEN_COLOURS = (SKY, PURPLE)
 
 
@@ -46,15 +46,15 @@ def draw_menu(state: State, steps: Sequence[Step], chosen: int, heading: str, si
     em = max(1, int(min(size[1] / _ROW_HEIGHT / (_ROWS + 1), size[0] / _LEAST_EMS_ACROSS)))
     row_height, left = _ROW_HEIGHT * em, _PADDING * em
     middle = min(size[0] * _NAME_SHARE, _WIDEST_NAME * em)
-    pen.text((left, 1.2 * em), heading, MUTED, font_for(heading, em), anchor="ls")
+    write(pen, (left, _BASELINE * em), heading, em, MUTED)
     first = max(0, min(chosen - _ROWS // 2, len(steps) - _ROWS))
     for row, step in enumerate(steps[first : first + _ROWS], 1):
         top, is_chosen = row * row_height, first + row - 1 == chosen
         if is_chosen:
             box = 0, top, size[0] - 1, top + row_height - 1
             pen.rounded_rectangle(box, em // 3, lighter(ORANGE, 0.8), darker(ORANGE, 0.15), max(1, em // 10))
-        title, baseline = shortened(axiom_title(step), middle - 2 * left, em), top + 1.22 * em
-        pen.text((left, baseline), title, INK, font_for(title, em), anchor="ls")
+        title, baseline = shortened(axiom_title(step), middle - 2 * left, em), top + _BASELINE * em
+        write(pen, (left, baseline), title, em, INK)
         _draw_outcome(pen, _outcome(state, step), middle, size[0] - left, baseline, em)
     return image
 
@@ -79,12 +79,15 @@ def _draw_outcome(
     em: int,
 ) -> None:
     for word, term in phrases:
-        pen.text((left, baseline), word, MUTED, font_for(word, em), anchor="ls")
+        if right - left < _LEAST_PHRASE * em:
+            write(pen, (right, baseline), ELLIPSIS, em, MUTED, "rs")
+            return
+        write(pen, (left, baseline), word, em, MUTED)
         left += text_width(word, em) + _WORD_GAP * em
         if term is not None:
             formula = Formula(term, (right - left) / em - 1)
             formula.draw(pen, left, baseline, em, lines=1)
             if formula.lines > 1:
-                pen.text((right, baseline), "…", MUTED, font_for("…", em), anchor="rs")
+                write(pen, (right, baseline), ELLIPSIS, em, MUTED, "rs")
                 return
             left += (formula.width + _WORD_GAP) * em

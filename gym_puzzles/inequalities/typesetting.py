@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from PIL import ImageDraw
 
-from ..core.art.fonts import font_for, text_width
+from ..core.art.fonts import text_width, write
 from ..core.art.palette import BLUE, INK, MUTED, Colour, darker, lighter
 from .notation import layout, show
 from .terms import Path, Statement, Term
@@ -19,7 +19,7 @@ _RELATIONS = ("=", GEQ)
 _GLYPHS = {"*": "\N{MIDDLE DOT}", "-": "\N{MINUS SIGN}", "^": "", "2": "\N{SUPERSCRIPT TWO}"}
 _SPACE_AROUND = {"+": 0.2, "*": 0.14, "=": 0.45, GEQ: 0.45, "(": 0.03, ")": 0.03}
 _MEASURING_PIXELS = 100
-_MARK_TOP, _MARK_BOTTOM, _MARK_PADDING = 0.98, 0.34, 0.08
+_MARK_TOP, _MARK_BOTTOM, _MARK_PADDING, _MARK_LABEL = 0.98, 0.34, 0.08, 0.46
 
 
 class Mark(NamedTuple):
@@ -60,14 +60,13 @@ class Formula:
             if glyph.line == lines:
                 break
             text, bold, colour = _style(glyph.char)
-            pen.text((round(x), round(y)), text, colour, font_for(text, em, bold), anchor="ms")
+            write(pen, (x, y), text, em, colour, "ms", bold)
 
     def draw_marks(
         self, pen: ImageDraw.ImageDraw, left: float, baseline: float, em: int, marks: Iterable[Mark]
     ) -> None:
         """Behind a statement, so before `draw`. The larger terms go first, and the smaller stay visible."""
-        statement: Statement = self._term  # type: ignore[assignment]
-        spans = layout(statement, GEQ)[1]
+        spans = layout(cast(Statement, self._term), GEQ)[1]
         for mark in sorted(marks, key=lambda mark: len(mark.path)):
             span, edge = spans[mark.path], darker(mark.colour, 0.15)
             for line, group in groupby(self._glyphs[span.start : span.end], lambda glyph: glyph.line):
@@ -76,8 +75,8 @@ class Formula:
                 end = left + (glyphs[-1].right + _MARK_PADDING) * em
                 box = start, y - _MARK_TOP * em, end, y + _MARK_BOTTOM * em
                 pen.rounded_rectangle(box, em // 6, lighter(mark.colour), edge, max(1, em // 14))
-                font = font_for(mark.label, em * 0.42, bold=True)
-                pen.text(((start + end) / 2, box[1] - 1), mark.label, darker(edge), font, anchor="ms")
+                above = (start + end) / 2, box[1] - 1
+                write(pen, above, mark.label, _MARK_LABEL * em, darker(edge), "ms", bold=True)
 
 
 def _chars(term: Term) -> list[str]:

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 from ..core.art import palette
 from ..core.art.canvas import Canvas
-from ..core.art.fonts import font_for, shortened, text_width
+from ..core.art.fonts import shortened, text_width, write
 from ..core.art.layout import Size
 from ..core.art.palette import INK, MIST, MUTED, PAPER, STONE, Colour, ink_on, mix
 
@@ -21,9 +21,12 @@ _SAMPLES = 2  # small text is spaced more evenly when it is drawn large and then
 _PADDING = 1.1
 _LARGE, _SMALL = 1.25, 0.8
 _PROGRESS_HEIGHT = 0.25
-_HELP_ROW, _HELP_HEAD = 1.65, 4.6
+_TITLE_BASELINE, _SUBTITLE_BASELINE, _FOOTER_BASELINE, _COUNTS_GAP = 1.7, 2.8, 1.7, 1.5
+_HELP_BASELINES, _HELP_ROW, _HELP_RADIUS = (2.2, 3.7, 5.7), 1.65, 0.8  # of its title, goal and first row
+_VEIL = (*INK, 170)
 _CONFETTI_COLOURS = (palette.ORANGE, palette.GREEN, palette.SKY, palette.PURPLE, palette.YELLOW, palette.BLUE)
-_CONFETTI_PIECES, _GRAVITY = 140, 1.5
+_CONFETTI_PIECES, _CONFETTI_REACH, _CONFETTI_SPIN = 140, 0.4, 8
+_SPEEDS_ACROSS, _SPEEDS_UP, _GRAVITY = (0.05, 0.6), (0.9, 1.65), 1.5  # in windows and seconds
 
 
 class Header(NamedTuple):
@@ -45,18 +48,17 @@ def draw_header(header: Header, width: int, em: int) -> Image.Image:
     width, em = width * _SAMPLES, em * _SAMPLES
     image = Image.new("RGB", (width, round(_HEADER_HEIGHT * em)), header.colour)
     pen, faint = ImageDraw.Draw(image), mix(header.colour, PAPER, 0.72)
-    upper, lower = image.height * 0.5, image.height * 0.82
+    upper, lower = _TITLE_BASELINE * em, _SUBTITLE_BASELINE * em
     right = width - _PADDING * em
     for label, count in reversed(header.counts):
         number = f"{count:,}"
-        _write(pen, (right, upper), number, _LARGE * em, PAPER, "rs", bold=True)
-        _write(pen, (right, lower), label, _SMALL * em, faint, "rs")
-        right -= max(text_width(number, _LARGE * em, True), text_width(label, _SMALL * em)) + 1.5 * em
+        write(pen, (right, upper), number, _LARGE * em, PAPER, "rs", bold=True)
+        write(pen, (right, lower), label, _SMALL * em, faint, "rs")
+        right -= max(text_width(number, _LARGE * em, True), text_width(label, _SMALL * em)) + _COUNTS_GAP * em
     left, room = _PADDING * em, right - _PADDING * em
-    _write(
-        pen, (left, upper), shortened(header.title, room, _LARGE * em, True), _LARGE * em, PAPER, bold=True
-    )
-    _write(pen, (left, lower), shortened(header.subtitle, room, _SMALL * em), _SMALL * em, faint)
+    title = shortened(header.title, room, _LARGE * em, bold=True)
+    write(pen, (left, upper), title, _LARGE * em, PAPER, bold=True)
+    write(pen, (left, lower), shortened(header.subtitle, room, _SMALL * em), _SMALL * em, faint)
     return image.reduce(_SAMPLES)
 
 
@@ -65,13 +67,13 @@ def draw_footer(footer: Footer, width: int, em: int) -> Image.Image:
     width, em = width * _SAMPLES, em * _SAMPLES
     image = Image.new("RGB", (width, round(_FOOTER_HEIGHT * em)), footer.colour)
     pen, ink = ImageDraw.Draw(image), ink_on(footer.colour)
-    left, room, baseline = _PADDING * em, width - 2 * _PADDING * em, image.height / 2 + 0.38 * em
+    left, room, baseline = _PADDING * em, width - 2 * _PADDING * em, _FOOTER_BASELINE * em
     bold = footer.colour != MIST
     size = em if text_width(footer.message, em, bold) <= room else _SMALL * em
     message = shortened(footer.message, room, size, bold)
-    _write(pen, (left, baseline), message, size, ink, bold=bold)
+    write(pen, (left, baseline), message, size, ink, bold=bold)
     if text_width(message, size, bold) + em + text_width(footer.keys, _SMALL * em) <= room:
-        _write(pen, (width - left, baseline), footer.keys, _SMALL * em, mix(ink, footer.colour, 0.2), "rs")
+        write(pen, (width - left, baseline), footer.keys, _SMALL * em, mix(ink, footer.colour, 0.2), "rs")
     if footer.progress is not None:
         pen.rectangle((0, 0, width, _PROGRESS_HEIGHT * em), STONE)
         pen.rectangle((-1, 0, footer.progress * width - 1, _PROGRESS_HEIGHT * em), INK)
@@ -84,44 +86,33 @@ def draw_help(goal: str, rows: tuple[tuple[str, str], ...], size: Size, em: floa
     keys_width = max(text_width(keys, em, True) for keys, _ in rows) / em
     meanings_width = max(text_width(meaning, em) for _, meaning in rows) / em
     width = max(keys_width + _PADDING + meanings_width, text_width(goal, em) / em) + 4 * _PADDING
-    height = _HELP_HEAD + len(rows) * _HELP_ROW + _PADDING
+    title_line, goal_line, first_row = _HELP_BASELINES
+    height = first_row + len(rows) * _HELP_ROW
     em = max(1, int(min(em, size[0] / (width + 1), size[1] / (height + 1))))
     canvas = Canvas(width, height, em)
-    canvas.box((0, 0), (width, height), PAPER, radius=0.8)
+    canvas.box((0, 0), (width, height), PAPER, _HELP_RADIUS)
     card = canvas.image()
     pen, middle = ImageDraw.Draw(card), card.width / 2
-    _write(pen, (middle, 2.2 * em), "How to play", _LARGE * em, INK, "ms", bold=True)
-    _write(pen, (middle, 3.7 * em), goal, em, MUTED, "ms")
+    write(pen, (middle, title_line * em), "How to play", _LARGE * em, INK, "ms", bold=True)
+    write(pen, (middle, goal_line * em), goal, em, MUTED, "ms")
     gutter = middle + (keys_width - meanings_width) * em / 2
     for index, (keys, meaning) in enumerate(rows):
-        baseline = (_HELP_HEAD + index * _HELP_ROW + 1.1) * em
-        _write(pen, (gutter - _PADDING * em / 2, baseline), keys, em, palette.BLUE, "rs", bold=True)
-        _write(pen, (gutter + _PADDING * em / 2, baseline), meaning, em, INK)
-    veil = Image.new("RGBA", size, (*INK, 170))
+        baseline = (first_row + index * _HELP_ROW) * em
+        write(pen, (gutter - _PADDING * em / 2, baseline), keys, em, palette.BLUE, "rs", bold=True)
+        write(pen, (gutter + _PADDING * em / 2, baseline), meaning, em, INK)
+    veil = Image.new("RGBA", size, _VEIL)
     veil.alpha_composite(card, (max(0, size[0] - card.width) // 2, max(0, size[1] - card.height) // 2))
     return veil
 
 
 def throw_confetti(image: Image.Image, seconds: float, em: int) -> None:
     """Draw paper that was thrown from the two lower corners, this long ago."""
-    pen, chance = ImageDraw.Draw(image), random.Random(0)
+    pen, chance, reach = ImageDraw.Draw(image), random.Random(0), _CONFETTI_REACH * em
     for piece in range(_CONFETTI_PIECES):
-        across, up = chance.uniform(0.05, 0.6), chance.uniform(0.9, 1.65)
+        across, up = chance.uniform(*_SPEEDS_ACROSS), chance.uniform(*_SPEEDS_UP)
         x = abs(piece % 2 - across * seconds) * image.width
         y = (1 - up * seconds + _GRAVITY * seconds**2 / 2) * image.height
-        angle = chance.uniform(-8, 8) * seconds + piece
-        reach_x, reach_y = 0.4 * em * math.cos(angle), 0.4 * em * math.sin(angle)
+        angle = chance.uniform(-_CONFETTI_SPIN, _CONFETTI_SPIN) * seconds + piece
+        reach_x, reach_y = reach * math.cos(angle), reach * math.sin(angle)
         colour = _CONFETTI_COLOURS[piece // 2 % len(_CONFETTI_COLOURS)]
-        pen.line((x - reach_x, y - reach_y, x + reach_x, y + reach_y), colour, round(0.45 * em))
-
-
-def _write(
-    pen: ImageDraw.ImageDraw,
-    at: tuple[float, float],
-    text: str,
-    pixels: float,
-    colour: Colour,
-    anchor: str = "ls",
-    bold: bool = False,
-) -> None:
-    pen.text((round(at[0]), round(at[1])), text, colour, font_for(text, pixels, bold), anchor=anchor)
+        pen.line((x - reach_x, y - reach_y, x + reach_x, y + reach_y), colour, round(reach))

@@ -76,9 +76,11 @@ def _stencils(unit: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     from_middle = unit // 2 - to_sides.min(axis=0)
     objects = np.select([depth == 0, depth == 1], [_NO_INK, _EDGE], _FILL)
     goals = np.select([depth == 0, from_middle <= unit // 8], [_FILL, _EDGE], _NO_INK)
-    dots = np.zeros_like(goals)
-    dots[:, unit // 4 :: unit // 2 - 1, unit // 4 :: unit // 2 - 1][:, :2, :2] = _FILL
-    return objects.astype(np.uint8), goals.astype(np.uint8), dots.astype(np.uint8)
+    spots = unit // 4, unit - 1 - unit // 4
+    dots = np.broadcast_to(
+        np.where(np.isin(rows, spots) & np.isin(columns, spots), _FILL, _NO_INK), goals.shape
+    )
+    return objects.astype(np.uint8), goals.astype(np.uint8), dots.astype(np.uint8, order="C")
 
 
 @inline

@@ -9,24 +9,12 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image
 
-from ..core.art.board import MIDDLE, RADIUS, draw_piece, with_sprites
+from ..core.art import palette
+from ..core.art.board import INSET, MIDDLE, RADIUS, draw_piece, with_sprites
 from ..core.art.canvas import Canvas
 from ..core.art.layout import Motion, Size, unit_for
 from ..core.art.mosaic import Mosaic, observation_cell
-from ..core.art.palette import (
-    GREEN,
-    INK,
-    MIST,
-    MUTED,
-    ORANGE,
-    PAPER,
-    SLATE,
-    STONE,
-    Colour,
-    darker,
-    ink_on,
-    lighter,
-)
+from ..core.art.palette import GREEN, MUTED, ORANGE, SLATE, STONE, Colour, darker, ink_on, lighter
 from .observations import TileEncoding
 from .puzzle import Tiles, sorted_board
 from .rules import BLANK
@@ -37,6 +25,7 @@ MOVE_SECONDS, PLAN_SECONDS = 0.1, 0.22
 _NATURAL_TILE = 72
 _RIM, _GAP, _GOAL_SCALE = 0.16, 0.4, 0.6
 _NUMBER_SIZE, _CAPTION_SIZE = 0.42, 0.065  # the caption's is a share of the board's longer side
+_SQUARE_NUMBER_SIZE, _LINE = 0.66, 0.05
 _ASTRAY = lighter(ORANGE, 0.42)
 _HOLE = darker(SLATE, 0.55)
 _ONE_CELL = [(0, 0)]
@@ -87,16 +76,15 @@ def _ground(goal: tuple[int, ...], columns: int, size: Size | None) -> tuple[Ima
     shows_goal = goal != sorted_board(len(goal))
     whole_width = width + shows_goal * (_GAP + width * _GOAL_SCALE)
     unit = unit_for(whole_width, height, size, _NATURAL_TILE)
-    canvas = Canvas(whole_width, height, unit, PAPER)
+    canvas = Canvas(whole_width, height, unit, palette.PAPER)
     canvas.box((0, 0), (width, height), SLATE, RADIUS + _RIM)
-    canvas.box((0, 0), (width, height), _HOLE, RADIUS, inset=_RIM * 0.75)
+    canvas.box((0, 0), (width, height), _HOLE, RADIUS, inset=_RIM - _LINE)
     if not shows_goal:
         return canvas.image(), unit
     caption_size = min(_CAPTION_SIZE * max(width, height), width * _GOAL_SCALE / 3, height / 6)
-    goal_top = (height * (1 - _GOAL_SCALE) + caption_size) / 2
-    canvas.text(
-        (whole_width - width * _GOAL_SCALE / 2, goal_top - caption_size * 0.8), "Goal", caption_size, MUTED
-    )
+    goal_top = (height * (1 - _GOAL_SCALE) + 1.5 * caption_size) / 2
+    caption_at = whole_width - width * _GOAL_SCALE / 2, goal_top - caption_size
+    canvas.text(caption_at, "Goal", caption_size, MUTED)
     image, board = canvas.image(), _goal_board(goal, columns, max(1, int(unit * _GOAL_SCALE)))
     image.paste(board, (image.width - board.width, round(goal_top * unit)), board)
     return image, unit
@@ -105,17 +93,17 @@ def _ground(goal: tuple[int, ...], columns: int, size: Size | None) -> tuple[Ima
 def _goal_board(goal: tuple[int, ...], columns: int, unit: int) -> Image.Image:
     size = columns + 2 * _RIM, len(goal) // columns + 2 * _RIM
     canvas = Canvas(*size, unit)
-    canvas.box((0, 0), size, MIST, RADIUS + _RIM)
+    canvas.box((0, 0), size, palette.MIST, RADIUS + _RIM)
     for cell, tile in enumerate(goal):
         x, y = cell % columns + _RIM, cell // columns + _RIM
         if tile == len(goal):
             canvas.text((x + 0.5, y + 0.5), "?", _NUMBER_SIZE, STONE)
         elif tile == BLANK:
-            canvas.box((x, y), (1, 1), _HOLE, RADIUS, inset=0.06)
+            canvas.box((x, y), (1, 1), _HOLE, RADIUS, INSET)
         else:
-            canvas.box((x, y), (1, 1), GREEN, RADIUS, inset=0.06)
-            canvas.box((x, y), (1, 1), lighter(GREEN, 0.8), RADIUS * 0.7, inset=0.11)
-            canvas.text((x + 0.5, y + 0.5), str(tile), _NUMBER_SIZE * 1.1, darker(GREEN, 0.55))
+            canvas.box((x, y), (1, 1), GREEN, RADIUS, INSET)
+            canvas.box((x, y), (1, 1), lighter(GREEN), RADIUS - _LINE, INSET + _LINE)
+            canvas.text((x + 0.5, y + 0.5), str(tile), _NUMBER_SIZE, darker(GREEN, 0.55))
     return canvas.image()
 
 
@@ -130,5 +118,5 @@ def _tile(tile: int, colour: Colour, unit: int) -> Image.Image:
 def _square(label: str, colour: Colour, unit: int) -> Image.Image:
     canvas = Canvas(1, 1, unit, SLATE)
     canvas.box((0, 0), (1, 1), colour, inset=1 / unit)
-    canvas.text((0.5, 0.5), label, 0.66, INK)
+    canvas.text((0.5, 0.5), label, _SQUARE_NUMBER_SIZE, palette.INK)
     return canvas.image()

@@ -9,12 +9,13 @@ from .canvas import Canvas, Cell, Point
 from .layout import Size, unit_for
 from .palette import BLUE, FLOORS, INK, PAPER, SLATE, Colour, darker, lighter
 
-NATURAL_CELL = 48
 RADIUS = 0.16
 INSET = 0.07
 LIP = 0.07  # how far a raised piece's side shows below its top
 MIDDLE = (0.5, 0.5 - LIP / 2)  # of the top of a piece of one cell
 
+_NATURAL_CELL = 48
+_INNER_RADIUS = 0.8  # as a share of the outer
 _LINE, _THICKEST_LINE, _GOAL_INSET = 0.055, 0.15, 0.01
 _EYE_SPREAD, _EYE, _PUPIL, _GLANCE = 0.15, 0.12, 0.06, 0.05
 _TICK = ((-0.17, 0.01), (-0.05, 0.13), (0.18, -0.13))
@@ -22,7 +23,7 @@ _TICK_WIDTH = 0.1
 
 
 class Board:
-    """The floor and walls of a level, cut to the walls that can be seen from its floor.
+    """The floor and walls of a level, cut to the walls that touch its floor.
 
     Attributes:
         unit: The pixels in a cell.
@@ -37,10 +38,8 @@ class Board:
         self._left, self._top = int(columns.min()), int(rows.min())
         crop = np.s_[self._top : rows.max() + 1, self._left : columns.max() + 1]
         height, width = walls[crop].shape
-        self.unit = unit_for(width, height, size, NATURAL_CELL)
-        self._image = _ground(
-            _cells_of(floor[crop]), _cells_of((walls & shown)[crop]), width, height, self.unit
-        )
+        self.unit = unit_for(width, height, size, _NATURAL_CELL)
+        self._image = _ground(floor[crop], (walls & shown)[crop], self.unit)
 
     def place(self, cell: int, origin: int | None = None, progress: float = 1) -> Size:
         """The top left pixel of a piece that has come `progress` of the way from `origin` to `cell`."""
@@ -79,8 +78,8 @@ def draw_piece(canvas: Canvas, cells: Collection[Cell], colour: Colour, radius: 
     """A raised shape with one outline round all its cells."""
     canvas.shape(cells, darker(colour, 0.42), radius, INSET)
     top_inset = INSET + _line_width(canvas)
-    canvas.shape(cells, darker(colour, 0.2), radius * 0.8, top_inset)
-    canvas.shape(cells, colour, radius * 0.8, top_inset, drop=-LIP / 3)
+    canvas.shape(cells, darker(colour, 0.2), radius * _INNER_RADIUS, top_inset)
+    canvas.shape(cells, colour, radius * _INNER_RADIUS, top_inset, drop=-LIP / 3)
 
 
 def draw_goal(canvas: Canvas, cells: Collection[Cell], colour: Colour, opacity: int = 255) -> None:
@@ -104,9 +103,8 @@ def draw_player(canvas: Canvas, heading: Cell = (0, 0)) -> None:
     draw_eyes(canvas, MIDDLE, heading)
 
 
-def draw_tick(canvas: Canvas, centre: Point, colour: Colour, scale: float = 1) -> None:
-    points = [(centre[0] + x * scale, centre[1] + y * scale) for x, y in _TICK]
-    canvas.stroke(points, _TICK_WIDTH * scale, colour)
+def draw_tick(canvas: Canvas, centre: Point, colour: Colour) -> None:
+    canvas.stroke([(centre[0] + x, centre[1] + y) for x, y in _TICK], _TICK_WIDTH, colour)
 
 
 def _line_width(canvas: Canvas) -> float:
@@ -121,14 +119,13 @@ def _enclosed(barrier: np.ndarray) -> np.ndarray:
     return np.array(image)[1:-1, 1:-1] != outside
 
 
-def _ground(
-    floor: frozenset[Cell], walls: frozenset[Cell], width: int, height: int, unit: int
-) -> Image.Image:
+def _ground(is_floor: np.ndarray, is_wall: np.ndarray, unit: int) -> Image.Image:
+    floor, walls, (height, width) = _cells_of(is_floor), _cells_of(is_wall), is_floor.shape
     canvas = Canvas(width, height, unit, PAPER)
     for cell in floor:  # reaches under the walls' rounded corners
         canvas.box(cell, (1, 1), FLOORS[0], inset=-RADIUS)
     for cell in floor:
         canvas.box(cell, (1, 1), FLOORS[sum(cell) % 2])
     canvas.shape(walls, darker(SLATE, 0.5), RADIUS, inset=0)
-    canvas.shape(walls, SLATE, RADIUS * 0.8, inset=LIP, drop=-LIP / 2)
+    canvas.shape(walls, SLATE, RADIUS * _INNER_RADIUS, inset=LIP, drop=-LIP / 2)
     return canvas.image()

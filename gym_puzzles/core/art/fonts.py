@@ -5,7 +5,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import cast
 
-from PIL import ImageFont
+from PIL import ImageDraw, ImageFont
+
+from .palette import Colour
 
 ELLIPSIS = "…"
 _REGULAR_BEYOND_ASCII = "·…"
@@ -15,6 +17,19 @@ def font_for(text: str, pixels: float, bold: bool = False) -> ImageFont.FreeType
     """The regular face has little beyond ASCII, so other text is set in the bold one, which has more."""
     covered = all(char.isascii() or char in _REGULAR_BEYOND_ASCII for char in text)
     return _font(max(1, round(pixels)), bold or not covered)
+
+
+def write(
+    pen: ImageDraw.ImageDraw,
+    at: tuple[float, float],
+    text: str,
+    pixels: float,
+    colour: Colour,
+    anchor: str = "ls",
+    bold: bool = False,
+) -> None:
+    """One line. `anchor` is Pillow's: by default, `at` is the left end of the baseline."""
+    pen.text((round(at[0]), round(at[1])), text, colour, font_for(text, pixels, bold), anchor=anchor)
 
 
 def text_width(text: str, pixels: float, bold: bool = False) -> float:
