@@ -84,7 +84,11 @@ def split(text: str) -> list[str]:
 
 def parse_statement(text: str) -> Statement:
     """Read `x = y` or `x >= y`. `^2` binds tightest, then `-` and `1/`, then `*`, then `+`."""
-    return _Parser(split(text)).statement()
+    return parse_tokens(split(text))
+
+
+def parse_tokens(tokens: list[str]) -> Statement:
+    return _Parser(tokens).statement()
 
 
 class _Parser:

@@ -63,9 +63,17 @@ class TheoremEncoding(PlainEncoding):
 
 class _Simulator(PlainSimulator):
     _encoding: TheoremEncoding
+    _last_seen: State | None = None
 
     def load(self, puzzle: Puzzle) -> None:
         """Put the environment's terms of play into the state, where the rules and the solvers see them."""
         start, encoding = puzzle.start, self._encoding
         start = replace(start, max_nodes=encoding.max_nodes, sound=start.sound or encoding.sound)
         super().load(puzzle.at(start))
+
+    def look(self) -> tuple[np.ndarray, bool, np.ndarray]:
+        """Most random actions have no effect, and then the legal ones need not be listed again."""
+        if self._state is not self._last_seen:
+            self._last_seen, self._view = self._state, super().look()
+        observation, solved, mask = self._view
+        return observation.copy(), solved, mask.copy()

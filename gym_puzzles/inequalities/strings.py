@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from ..core.errors import PuzzleError
 from ..core.text import quote
 from .axioms import BY_LETTER, Axiom
-from .notation import layout, parse_statement, show, split
+from .notation import layout, parse_statement, parse_tokens, show, split
 from .rules import Operand, State
 from .terms import Statement
 
@@ -84,11 +84,12 @@ def parse_action(text: str) -> tuple[Axiom, list[Operand]]:
 
 
 def _marked_operands(text: str) -> dict[str, Operand]:
-    statement = parse_statement(re.sub(f"[{MARKERS}]", " ", text))
+    marked_tokens = split(text)
+    statement = parse_tokens([token for token in marked_tokens if token not in MARKERS])
     spans = layout(statement)[1]
     in_reading_order = iter(sorted(spans, key=lambda path: spans[path].mark))
     marked, path = {}, None
-    for token in split(text):
+    for token in marked_tokens:
         if token not in MARKERS:
             path = None if token in _NOT_A_NODE else next(in_reading_order, None)
         elif path is None:

@@ -21,7 +21,7 @@ _EQUALITY = BY_LETTER["L"]
 
 @dataclass(frozen=True)
 class ShortestProof(Solver):
-    """Breadth-first iterative deepening. A step closes at most one goal, so their number bounds what is left."""
+    """Breadth-first iterative deepening. The open goals bound the steps left, as a step closes one."""
 
     def search(self, puzzle: Theorem, budget: Budget) -> list[Step]:
         samples = Samples(puzzle.start)
