@@ -1,9 +1,9 @@
 ; PushWorld (Kansky et al. 2023): push shapes to their goals, through chains of
 ; other shapes.
 ;
-; One step of the environment is a `move`, which costs 1, and then free actions
-; that work out what it pushes. While they run, at most one action applies, so
-; a planner has nothing to choose until the next `move`.
+; One step of the environment is a `move`, `walk` or `push`, which costs 1, and
+; then free actions that work out what is pushed. While they run, at most one
+; action applies, so a planner has nothing to choose until the next step.
 ;
 ; A shape goes one cell by following a list of tasks: first it vacates each
 ; cell of its back edge, then it fills each cell ahead of its front edge. If one
@@ -24,6 +24,8 @@
     (sum ?start - coordinate ?change - offset ?end - coordinate)
     (points ?way - direction ?down ?across - offset)
     (fits ?body - shape ?row ?col - coordinate) ; clear of the walls that stop it
+    (one-cell ?body - shape)
+    (many-cells ?body - shape)
     (task-of ?job - task ?body - shape ?way - direction)
     (first-task ?job - task)
     (next-task ?job ?next - task)
@@ -46,17 +48,45 @@
     (landed ?body - shape))
   (:functions (total-cost) - number)
 
-  ; The agent sets off.
+  ; An agent of several cells sets off.
   (:action move
     :parameters (?way - direction ?row ?col ?to-row ?to-col - coordinate
                  ?down ?across - offset ?job - task)
-    :precondition (and (landed agent) (at agent ?row ?col)
+    :precondition (and (many-cells agent) (landed agent) (at agent ?row ?col)
                        (points ?way ?down ?across)
                        (sum ?row ?down ?to-row) (sum ?col ?across ?to-col)
                        (fits agent ?to-row ?to-col)
                        (task-of ?job agent ?way) (first-task ?job))
     :effect (and (not (landed agent)) (active agent)
                  (not (at agent ?row ?col)) (doing ?job ?to-row ?to-col)
+                 (increase (total-cost) 1)))
+
+  ; An agent of one cell sets off towards a cell that is taken.
+  (:action push
+    :parameters (?way - direction ?row ?col ?to-row ?to-col - coordinate
+                 ?down ?across - offset ?job - task)
+    :precondition (and (one-cell agent) (landed agent) (at agent ?row ?col)
+                       (points ?way ?down ?across)
+                       (sum ?row ?down ?to-row) (sum ?col ?across ?to-col)
+                       (fits agent ?to-row ?to-col) (taken ?to-row ?to-col)
+                       (task-of ?job agent ?way) (first-task ?job))
+    :effect (and (not (landed agent)) (active agent)
+                 (not (at agent ?row ?col)) (doing ?job ?to-row ?to-col)
+                 (increase (total-cost) 1)))
+
+  ; An agent of one cell steps onto a free cell. This needs no tasks, which
+  ; spares a planner most of the states between moves.
+  (:action walk
+    :parameters (?way - direction ?row ?col ?to-row ?to-col - coordinate
+                 ?down ?across - offset)
+    :precondition (and (one-cell agent) (landed agent) (at agent ?row ?col)
+                       (points ?way ?down ?across)
+                       (sum ?row ?down ?to-row) (sum ?col ?across ?to-col)
+                       (fits agent ?to-row ?to-col)
+                       (taken ?row ?col) (free ?to-row ?to-col))
+    :effect (and (not (at agent ?row ?col)) (at agent ?to-row ?to-col)
+                 (not (taken ?row ?col)) (free ?row ?col)
+                 (not (free ?to-row ?to-col)) (taken ?to-row ?to-col)
                  (increase (total-cost) 1)))
 
   ; The active shape leaves a cell of its back edge.
@@ -66,7 +96,8 @@
     :precondition (and (active ?body) (doing ?job ?row ?col)
                        (task-of ?job ?body ?way) (next-task ?job ?next)
                        (vacates ?job ?down ?across)
-                       (sum ?row ?down ?cell-row) (sum ?col ?across ?cell-col))
+                       (sum ?row ?down ?cell-row) (sum ?col ?across ?cell-col)
+                       (taken ?cell-row ?cell-col))
     :effect (and (not (taken ?cell-row ?cell-col)) (free ?cell-row ?cell-col)
                  (not (doing ?job ?row ?col)) (doing ?next ?row ?col)))
 

@@ -80,7 +80,7 @@ class FastDownward(Solver):
             return read_plan(puzzle, log, "Fast Downward's output")
         if exit_code not in _STATUS_OF_EXIT_CODE:
             last_words = " ".join(log.strip().splitlines()[-3:])
-            budget.details["error"] = f"Fast Downward failed with exit code {exit_code}: {last_words}"
+            budget.details["error"] = f"failed with exit code {exit_code}: {last_words}"
         raise Stop(_STATUS_OF_EXIT_CODE.get(exit_code, Status.GAVE_UP))
 
 

@@ -20,6 +20,7 @@ _STEP_FORMS = [
 # What Fast Downward and FF print before a plan, which may be empty, and when they have none.
 _PLAN_FOLLOWS = re.compile("solution found!|found legal plan|the empty plan solves it", re.IGNORECASE)
 _NO_PLAN = re.compile("search exit code|unsolvable|no plan will solve it|without finding a", re.IGNORECASE)
+_WORD = re.compile("[a-z]{3}")
 
 Line = tuple[int, str]
 
@@ -41,7 +42,7 @@ def read_plan(problem: Any, text: str, origin: str = "plan") -> list[Any]:
         lines = lines[headings[-1] + 1 :]
     elif not any(_words(line)[0] in vocabulary.operators for _, line in lines):
         return _read_notation(puzzle, text, lines, origin)
-    actions = (_action(vocabulary, line, origin) for line in _without_log(lines))
+    actions = (_action(vocabulary, line, origin) for line in _without_log(lines, vocabulary))
     return [action for action in actions if action is not None]
 
 
@@ -51,13 +52,11 @@ def _words(line: str) -> list[str]:
     return match["words"].lower().split() if match else [""]
 
 
-def _without_log(lines: list[Line]) -> list[Line]:
+def _without_log(lines: list[Line], vocabulary: Vocabulary) -> list[Line]:
     """From the first step to the last. A damaged step at either end is kept, to be reported."""
-    steps = [
-        index
-        for index, (_, line) in enumerate(lines)
-        if _words(line)[0] or re.match(r"\(|(step\s+)?\d+\s*:(?!\d)", line)
-    ]
+    operators = "|".join(vocabulary.operators)
+    damaged = re.compile(rf"\(?\s*+({operators})\b|\([^)]*+$|(step\s+)?\d++\s*:(?!\d)", re.IGNORECASE)
+    steps = [index for index, (_, line) in enumerate(lines) if _words(line)[0] or damaged.match(line)]
     return lines[steps[0] : steps[-1] + 1] if steps else []
 
 
@@ -86,7 +85,8 @@ def _read_notation(puzzle: Puzzle, text: str, lines: list[Line], origin: str) ->
         for number, line in lines:
             if _NO_PLAN.search(line):
                 raise FormatError(origin, number, "the planner found no plan") from None
-            if len(operator := _words(line)[0]) > len("R2"):  # a word, not a group of moves
+            operator, *arguments = _words(line)
+            if arguments and _WORD.search(operator):
                 cause = f"{quote(operator)} is not an action of the {puzzle.family} domain"
                 raise FormatError(origin, number, cause) from None
         raise

@@ -4,7 +4,6 @@ A shape's back and front edges are all that a move looks at, so the size of a ta
 shapes of positions times edges, however long a chain of pushes may be.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, permutations
@@ -22,9 +21,11 @@ VOCABULARY = Vocabulary(
     actions=DIRECTIONS,
     bookkeeping=("vacate", "fill", "bump", "give-way", "wait", "land", "resume"),
 )
-MAX_SAS_LINES = 50_000_000
+MAX_PDDL_POSITIONS = 2_000_000
+MAX_SAS_LINES = 30_000_000
+_SAS_LINES_PER_EDGE_CELL = 24
 
-Offset = tuple[int, int]  # rows and columns
+Edges = dict[str, list[tuple[int, int]]]  # for each direction, cells as rows and columns
 
 
 @dataclass(frozen=True)
@@ -33,26 +34,26 @@ class _Shape:
 
     Attributes:
         positions: Where it could get to if it were alone with the walls.
-        back: For each direction, the cells that it leaves, counted from the position that it goes to.
+        back: The cells that it leaves, counted from the position that it goes to.
         front: Likewise, the cells that it enters.
     """
 
     name: str
     positions: list[int]
-    back: dict[str, list[Offset]]
-    front: dict[str, list[Offset]]
+    back: Edges
+    front: Edges
 
 
 def _shapes(puzzle: PushWorld) -> list[_Shape]:
-    shapes = []
-    for index, label in enumerate(puzzle.labels):
-        name = label.lower() if re.fullmatch("M[0-9]+", label) else f"shape-{index}"
-        new = {divmod(part, puzzle.width) for part in puzzle.shapes[index]}
-        old = {way: {(row - down, col - across) for row, col in new} for way, (down, across) in STEPS.items()}
-        back = {way: sorted(old[way] - new) for way in STEPS}
-        front = {way: sorted(new - old[way]) for way in STEPS}
-        shapes.append(_Shape("agent" if index == AGENT else name, _reachable(puzzle, index), back, front))
-    return shapes
+    names = ["agent", *map(str.lower, puzzle.labels[AGENT + 1 :])]
+    return [_Shape(name, _reachable(puzzle, i), *_edges(puzzle, i)) for i, name in enumerate(names)]
+
+
+def _edges(puzzle: PushWorld, index: int) -> tuple[Edges, Edges]:
+    """An object's back and front."""
+    new = {divmod(part, puzzle.width) for part in puzzle.shapes[index]}
+    old = {way: {(row - down, col - across) for row, col in new} for way, (down, across) in STEPS.items()}
+    return {way: sorted(old[way] - new) for way in STEPS}, {way: sorted(new - old[way]) for way in STEPS}
 
 
 def _reachable(puzzle: PushWorld, index: int) -> list[int]:
@@ -75,6 +76,8 @@ def pddl_problem(puzzle: PushWorld) -> Problem:
     def place(cell: int) -> tuple[str, ...]:
         return tuple(coordinates[number] for number in divmod(cell, puzzle.width))
 
+    if puzzle.domains.sum() > MAX_PDDL_POSITIONS:
+        raise _too_large(puzzle, f"{MAX_PDDL_POSITIONS:,} positions, for all its objects together")
     shapes = _shapes(puzzle)
     coordinates = [f"n{number}" for number in range(max(puzzle.height, puzzle.width))]
     edges = (edge for shape in shapes for edge in (*shape.back.values(), *shape.front.values()))
@@ -92,6 +95,7 @@ def pddl_problem(puzzle: PushWorld) -> Problem:
             ("landed", "agent"),
             *(("at", shape.name, *place(at)) for shape, at in zip(shapes, puzzle.start, strict=True)),
             *(("taken" if taken else "free", *place(cell)) for cell, taken in _occupancy(puzzle).items()),
+            ("one-cell" if len(puzzle.shapes[AGENT]) == 1 else "many-cells", "agent"),
             *(("fits", shape.name, *place(at)) for shape in shapes for at in shape.positions),
             *tasks,
             *(("points", way, *_offset_names(*step)) for way, step in STEPS.items()),
@@ -130,18 +134,23 @@ def _tasks(shape: _Shape, way: str) -> Iterator[Atom]:
 
 def sas_task(puzzle: PushWorld) -> sas.Task:
     """The PDDL's scheme, but a ground operator can vacate or fill a whole edge at once."""
-    shapes = _shapes(puzzle)
-    # An edge of n cells has n ways to bump, and each lists the cells before it.
-    lines = sum(
-        len(shape.positions) * len(edge) * (len(edge) // 2 + 20)
-        for shape in shapes
-        for edge in shape.front.values()
-    )
-    if lines > MAX_SAS_LINES:
-        what = puzzle.name or "this puzzle"
-        raise PuzzleError(f"{what} needs over {MAX_SAS_LINES:,} lines of SAS+; export it as PDDL")
-    task = _SasTask(puzzle, shapes)
+    if _sas_lines(puzzle) > MAX_SAS_LINES:
+        raise _too_large(puzzle, f"{MAX_SAS_LINES:,} lines of SAS+; export it as PDDL")
+    task = _SasTask(puzzle, _shapes(puzzle))
     return sas.Task(task.variables, task.goal(), task.operators())
+
+
+def _sas_lines(puzzle: PushWorld) -> int:
+    """A quick estimate. Each cell of a front edge can bump, and its operator lists the cells before it."""
+    return sum(
+        positions * len(edge) * (_SAS_LINES_PER_EDGE_CELL + len(edge) // 2)
+        for index, positions in enumerate(puzzle.domains.sum(axis=1).tolist())
+        for edge in _edges(puzzle, index)[1].values()
+    )
+
+
+def _too_large(puzzle: PushWorld, limit: str) -> PuzzleError:
+    return PuzzleError(f"{puzzle.name or 'this puzzle'} passes the limit of {limit}")
 
 
 class _Move(NamedTuple):

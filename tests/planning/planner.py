@@ -1,0 +1,35 @@
+"""Runs Fast Downward as its users do, through its driver script."""
+
+import importlib.util
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from gym_puzzles.planning import export
+
+DRIVER = Path(importlib.util.find_spec("up_fast_downward").origin).parent / "downward" / "fast-downward.py"
+PROVED_UNSOLVABLE = 11
+
+
+class Run(NamedTuple):
+    exit_code: int
+    log: str
+    plan: str | None
+
+    @property
+    def cost(self):
+        """None if the planner proved that there is no plan."""
+        assert self.exit_code in (0, PROVED_UNSOLVABLE), self.log
+        return None if self.plan is None else int(re.search(r"; cost = (\d+)", self.plan)[1])
+
+
+def run_planner(problem, format, folder, search="astar(blind())", alias=None):
+    (path,) = export(problem, folder, format, check=format == "pddl")
+    files = [folder / "domain.pddl", path] if format == "pddl" else [path]
+    arguments = ["--alias", alias, *files] if alias else [*files, "--search", search]
+    command = [sys.executable, DRIVER, "--overall-time-limit", "60", *arguments]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    plan = (folder / "sas_plan").read_text() if run.returncode == 0 else None
+    return Run(run.returncode, run.stdout + run.stderr, plan)
