@@ -9,10 +9,11 @@ from gym_puzzles.core.jit import Interface, copy, inline, kernel
 from gym_puzzles.core.rng import mix
 
 from ..core.budget import Budget
+from ..core.result import Status, Stop
 from .stages import BestPlan, nodes_left
 
 NO_MOVE = -1
-# A rating: the score that ranks a state, lowest first; and a bound on its distance, which is 0 only at a goal.
+# A state's rating: a score, lowest first; and a lower bound on its distance, which is 0 only at a goal.
 SCORE, BOUND = range(2)
 BLOCKED = 2**30  # the bound of a move that is not worth making
 
@@ -70,8 +71,8 @@ def widen_beams(
         began, nodes = budget.seconds, budget.nodes
         _search(problem, start, width, best, budget)
         nodes_per_second = (budget.nodes - nodes) / max(budget.seconds - began, 1e-9)
-        affordable = nodes_left(budget, nodes_per_second) / best.length
-        limit = int(min(affordable, widest, _MOST_NODES / best.length))
+        affordable = nodes_left(budget, nodes_per_second) / len(best.actions)
+        limit = int(min(affordable, widest, _MOST_NODES / len(best.actions)))
         if limit <= width:
             return
         width = limit if limit < width * _GROWTH**2 / 2 else width * _GROWTH
@@ -79,10 +80,12 @@ def widen_beams(
 
 def _search(problem: Any, start: Start, width: int, best: BestPlan, budget: Budget) -> None:
     """Look for a plan shorter than `best`. If no depth was too wide for the beam, the outcome is a proof."""
-    longest = best.length - 1
+    longest = len(best.actions) - 1
     beam = _new_beam(start, width, longest, budget)
     registers, began = beam.registers, budget.seconds
     for quota in budget.slices(first=1024):
+        if budget.nodes + registers[_SIZE] > budget.node_limit:
+            raise Stop(Status.NODE_LIMIT)
         link, nodes = _descend(problem, beam, width, longest, quota)
         budget.nodes += nodes
         if link != NO_MOVE:
@@ -119,9 +122,9 @@ def _new_beam(start: Start, width: int, longest: int, budget: Budget) -> _Beam:
 
 @kernel
 def _descend(problem: Any, beam: _Beam, width: int, longest: int, quota: int) -> tuple[int, int]:
-    """Expand whole depths until `quota` is reached. Return the link to a goal or NO_MOVE, and the nodes."""
+    """Expand one depth, or as many as fit `quota`. Return the link to a goal or NO_MOVE, and the nodes."""
     registers, nodes = beam.registers, 0
-    while nodes < quota and registers[_SIZE] > 0:
+    while registers[_SIZE] > 0 and (nodes == 0 or nodes + registers[_SIZE] <= quota):
         nodes += registers[_SIZE]
         count, goal = _rate_children(problem, beam, longest - registers[_DEPTH])
         if goal != NO_MOVE:

@@ -31,16 +31,11 @@ class BestPlan:
     """The shortest plan that an anytime search has found."""
 
     def __init__(self) -> None:
-        self.actions: list[int] | None = None
+        self.actions: list[int] = []  # none until there is a plan, as the start is not a goal
         self.proved = False  # that no plan is shorter
 
-    @property
-    def length(self) -> int:
-        assert self.actions is not None
-        return len(self.actions)
-
     def offer(self, actions: list[int], proved: bool = False) -> None:
-        if self.actions is None or len(actions) < len(self.actions):
+        if not self.actions or len(actions) < len(self.actions):
             self.actions = actions
         self.proved |= proved
 
@@ -58,7 +53,7 @@ def anytime(budget: Budget, best: BestPlan, default_nodes: int) -> Iterator[None
     try:
         yield
     except Stop as stop:
-        if best.actions is None or stop.status is Status.GAVE_UP:
+        if not best.actions or stop.status is Status.GAVE_UP:
             raise
     finally:
         budget.time_limit, budget.node_limit = limits

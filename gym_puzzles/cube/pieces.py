@@ -64,7 +64,7 @@ class PieceKind:
         return ways
 
     def arrange(self, goal: np.ndarray, ways: np.ndarray, odd: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-        """The colours, (numbers, slots, sides), of the arrangements so numbered among those of each parity."""
+        """The colours, (numbers, slots, sides), of the arrangements with these parities and numbers."""
         shown = np.empty((len(numbers), *self.slots.shape), np.uint8)
         used, total, rows = np.full(len(numbers), len(ways) - 1), np.zeros_like(odd), np.arange(len(numbers))
         for slot, fits in reversed(list(enumerate(self.fits(goal)))):

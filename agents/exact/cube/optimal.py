@@ -23,7 +23,7 @@ from .group import (
     relative,
     sensible_turns,
 )
-from .patterns import search_with_patterns
+from .patterns import make_patterns, shortest_plan
 from .phases import VIEW, phase_1_nodes, turn_in_phase_1, turns_toward_subgroup
 from .tables import Phase1Tables, load_tables
 
@@ -41,18 +41,18 @@ class OptimalCube(Solver):
         completions = Completions(puzzle.goal)
         lengths = possible_lengths(puzzle, completions)
         with stage(budget, nodes=SMALL_PATTERN_NODES):
-            return search_with_patterns(puzzle, SMALL_PATTERNS, lengths, budget)
+            return shortest_plan(make_patterns(puzzle, SMALL_PATTERNS, budget), lengths, budget)
         budget.check()
         if completions.count == 1:
             return ida_star(_three_axes(puzzle, completions, budget), lengths, budget)
         with stage(budget, nodes=_MEDIUM_PATTERN_NODES):
-            return search_with_patterns(puzzle, MEDIUM_PATTERNS, lengths, budget)
+            return shortest_plan(make_patterns(puzzle, MEDIUM_PATTERNS, budget), lengths, budget)
         budget.check()
-        return search_with_patterns(puzzle, _LARGE_PATTERNS, lengths, budget)
+        return shortest_plan(make_patterns(puzzle, _LARGE_PATTERNS, budget), lengths, budget)
 
 
 def possible_lengths(puzzle: Cube, completions: Completions) -> range:
-    """Each quarter turn changes the parity of the corners' order, so all plans to one position share theirs."""
+    """Each quarter turn changes the corners' parity, so the plans to one position are all odd or all even."""
     if completions.count > 1:
         return range(1, LONGEST_SHORTEST_PLAN + 1)
     start, goal = (is_odd(CORNER.read(state)[0]) for state in (np.array(puzzle.start), completions.first()))

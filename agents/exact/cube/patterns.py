@@ -1,4 +1,4 @@
-"""Shortest plans for any goal, by IDA* on small pattern databases that are made for the occasion.
+"""Small pattern databases, made for one start and any goal, for IDA* and for beam search.
 
 A partial goal says what must lie in a slot, not where a piece must go. So the search runs backward: it
 turns the goal, whose slots then travel like pieces, until each lies on a piece of the start that meets it.
@@ -15,12 +15,15 @@ from gym_puzzles.cube.puzzle import Cube
 from gym_puzzles.cube.rules import ACTIONS, ANY
 
 from ...core.budget import Budget
+from ...search.beam import BOUND, SCORE, Start, make_move, rate_moves, widen_beams
 from ...search.depth_first import ida_star, visit
+from ...search.stages import BestPlan
 from .distances import pair_distances
 from .group import LONGEST_SHORTEST_PLAN, STICKER_TURNS, STICKERS_OF_A_KIND, inverses, sensible_turns, undone
 
 # A slot's location is where its first sticker lies, among those of its kind. (kind, location, action):
 _LOCATION_MOVES = inverses(STICKER_TURNS).T.reshape(len(KINDS), -1, ACTIONS) % STICKERS_OF_A_KIND
+_NARROWEST_BEAM = 2000
 
 
 class _Slot(NamedTuple):
@@ -29,31 +32,46 @@ class _Slot(NamedTuple):
     location: int
 
 
-class _Problem(NamedTuple):
-    """Each pattern is a few slots, whose locations make up two coordinates."""
+class Patterns(NamedTuple):
+    """Each pattern is a few slots, whose locations make up two coordinates. Moves turn the goal."""
 
     first_moves: np.ndarray  # (pattern, value, action)
     second_moves: np.ndarray
     distances: np.ndarray  # (pattern, first, second)
-    nodes: np.ndarray  # (depth, pattern, coordinate)
+    nodes: np.ndarray  # (depth, pattern, coordinate), from the goal at depth 0
 
 
-def search_with_patterns(puzzle: Cube, pattern_size: int, lengths: range, budget: Budget) -> list[int]:
-    """A shortest plan. A database has 24 ** `pattern_size` entries, and takes the time to match."""
+def make_patterns(puzzle: Cube, size: int, budget: Budget) -> Patterns:
+    """Patterns of `size` slots. A database has 24 ** `size` entries, and takes the time to match."""
     slots = sorted(_slots(puzzle), key=lambda slot: slot.met.sum())
     named = sum(not slot.met.all() for slot in slots)
-    groups = [(slots * 2)[first : first + pattern_size] for first in range(0, named, pattern_size)]
-    half = (pattern_size + 1) // 2
-    patterns = [(_joined(group[:half]), _joined(group[half:])) for group in groups]
+    groups = [(slots * 2)[first : first + size] for first in range(0, named, size)]
+    firsts = [_joined(group[: (size + 1) // 2]) for group in groups]
+    seconds = [_joined(group[(size + 1) // 2 :]) for group in groups]
 
-    costs, check = np.ones(ACTIONS, np.int64), budget.check_resources
-    distances = [pair_distances(a.moves, b.moves, costs, np.outer(a.met, b.met), check) for a, b in patterns]
-    nodes = np.zeros((LONGEST_SHORTEST_PLAN + 1, len(patterns), 2), np.uint16)
-    nodes[0] = [(first.location, second.location) for first, second in patterns]
-    first_moves, second_moves = (
-        np.stack([part.moves for part in parts]) for parts in zip(*patterns, strict=True)
-    )
-    return undone(ida_star(_Problem(first_moves, second_moves, np.stack(distances), nodes), lengths, budget))
+    nodes, distances = np.zeros((LONGEST_SHORTEST_PLAN + 1, len(groups), 2), np.uint16), []
+    for pattern, (first, second) in enumerate(zip(firsts, seconds, strict=True)):
+        nodes[0, pattern] = first.location, second.location
+        goals, costs = np.outer(first.met, second.met), np.ones(ACTIONS, np.int64)
+        distances.append(pair_distances(first.moves, second.moves, costs, goals, budget.check_resources))
+    first_moves, second_moves = (np.stack([part.moves for part in parts]) for parts in (firsts, seconds))
+    return Patterns(first_moves, second_moves, np.stack(distances), nodes)
+
+
+def shortest_plan(patterns: Patterns, lengths: range, budget: Budget) -> list[int]:
+    return undone(ida_star(patterns, lengths, budget))
+
+
+def shorten_by_beams(patterns: Patterns, best: BestPlan, budget: Budget) -> None:
+    """Beam search, with the sum of the patterns' distances for a score."""
+    backward, goal = BestPlan(), patterns.nodes[0]
+    backward.offer(undone(best.actions))
+    distances = patterns.distances[np.arange(len(goal)), goal[:, 0], goal[:, 1]].tolist()
+    start = Start(goal.ravel(), sum(distances), max(distances), ACTIONS)
+    try:
+        widen_beams(patterns, start, backward, budget, _NARROWEST_BEAM)
+    finally:
+        best.offer(undone(backward.actions), backward.proved)
 
 
 def _slots(puzzle: Cube) -> list[_Slot]:
@@ -76,8 +94,8 @@ def _joined(slots: list[_Slot]) -> _Slot:
     return functools.reduce(join, slots)
 
 
-@visit.register(_Problem)
-def _visit(problem: _Problem, path: np.ndarray, depth: int, left: int) -> int:
+@visit.register(Patterns)
+def _visit(problem: Patterns, path: np.ndarray, depth: int, left: int) -> int:
     if left == 0:
         return int(depth > 0)  # the move here left every distance at 0
     turns = sensible_turns(path, depth)
@@ -95,3 +113,24 @@ def _visit(problem: _Problem, path: np.ndarray, depth: int, left: int) -> int:
         if turns == 0:
             break
     return turns
+
+
+@rate_moves.register(Patterns)
+def _rate_moves(
+    problem: Patterns, state: np.ndarray, rating: np.ndarray, last: int, ratings: np.ndarray
+) -> None:
+    for action in range(ACTIONS):
+        total = most = 0
+        for pattern in range(len(problem.distances)):
+            first = problem.first_moves[pattern, state[2 * pattern], action]
+            second = problem.second_moves[pattern, state[2 * pattern + 1], action]
+            distance = problem.distances[pattern, first, second]
+            total, most = total + distance, max(most, distance)
+        ratings[action, SCORE], ratings[action, BOUND] = total, most
+
+
+@make_move.register(Patterns)
+def _make_move(problem: Patterns, state: np.ndarray, move: int) -> None:
+    for pattern in range(len(problem.distances)):
+        state[2 * pattern] = problem.first_moves[pattern, state[2 * pattern], move]
+        state[2 * pattern + 1] = problem.second_moves[pattern, state[2 * pattern + 1], move]

@@ -14,12 +14,12 @@ from ...core.solver import Solver
 from ...search.depth_first import EXHAUSTED, FOUND, PAUSED, Stack, begin, moves_found, new_stack, next_path
 from ...search.stages import BestPlan, anytime, nodes_left, stage
 from .group import AXES, LONGEST_SHORTEST_PLAN, TURN_IMAGES, images, inverses, relative, undone
-from .optimal import MEDIUM_PATTERNS, SMALL_PATTERN_NODES, SMALL_PATTERNS, possible_lengths
-from .patterns import search_with_patterns
+from .optimal import SMALL_PATTERN_NODES, SMALL_PATTERNS, possible_lengths
+from .patterns import make_patterns, shortest_plan
 from .phases import Phase1, Phase2, new_phase_1, new_phase_2, phase_1_nodes, start_phase_2
 from .tables import Tables, load_tables
 
-_DEFAULT_NODES = 1_500_000
+DEFAULT_NODES = 1_500_000
 # Phase 2 can need 30 turns, but another phase 1 is found sooner than a long phase 2.
 _LONGEST_PHASE_2 = 18
 _NO_PLAN = LONGEST_SHORTEST_PLAN + _LONGEST_PHASE_2 + 1
@@ -30,8 +30,6 @@ _VARIANTS = 2 * len(AXES)
 # A partial goal is tried as many full ones: as many as get this many nodes each, within bounds.
 _NODES_A_COMPLETION, _NODES_A_SECOND = 1000, 4_000_000
 _MOST_COMPLETIONS, _COMPLETIONS_A_SLICE = 250_000, 2000
-# With more completions than this, the nearest may be within the reach of IDA*.
-_MANY_COMPLETIONS = 10**6
 
 _NEXT_START, _LENGTH = range(2)
 
@@ -42,22 +40,18 @@ class TwoPhase(Solver):
 
     def search(self, puzzle: Cube, budget: Budget) -> list[int]:
         completions, best = Completions(puzzle.goal), BestPlan()
-        with anytime(budget, best, _DEFAULT_NODES):
-            _try_ida_star(puzzle, completions, best, budget)
+        with anytime(budget, best, DEFAULT_NODES):
+            try_if_easy(puzzle, completions, best, budget)
             if not best.proved:
-                _two_phases(puzzle, completions, best, budget)
-        assert best.actions is not None
+                two_phases(puzzle, completions, best, budget)
         return best.actions
 
 
-def _try_ida_star(puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget) -> None:
-    """An easy cube need not wait for the large tables."""
-    lengths = possible_lengths(puzzle, completions)
+def try_if_easy(puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget) -> None:
+    """A little IDA*, so that an easy cube need not wait for the large tables."""
     with stage(budget, share=0.25, nodes=SMALL_PATTERN_NODES):
-        best.offer(search_with_patterns(puzzle, SMALL_PATTERNS, lengths, budget), proved=True)
-    if not best.proved and completions.count > _MANY_COMPLETIONS:
-        with stage(budget, share=0.5):
-            best.offer(search_with_patterns(puzzle, MEDIUM_PATTERNS, lengths, budget), proved=True)
+        patterns = make_patterns(puzzle, SMALL_PATTERNS, budget)
+        best.offer(shortest_plan(patterns, possible_lengths(puzzle, completions), budget), proved=True)
 
 
 class _Search(NamedTuple):
@@ -69,7 +63,7 @@ class _Search(NamedTuple):
     registers: np.ndarray  # _NEXT_START, and the _LENGTH of phase 1
 
 
-def _two_phases(puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget) -> None:
+def two_phases(puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget) -> None:
     budget.check()
     tables = load_tables(budget)
     starts = _starts(puzzle, completions, tables, budget)
@@ -77,7 +71,7 @@ def _two_phases(puzzle: Cube, completions: Completions, best: BestPlan, budget: 
     search = _Search(starts, *phases, new_stack(_NO_PLAN), new_stack(_LONGEST_PHASE_2), np.zeros(2, np.int64))
     longest = _NO_PLAN - 1
     for quota in budget.slices(first=4096):
-        outcome, nodes = _next_plan(search, longest, quota)
+        outcome, nodes = _next_plan(search, longest, quota, budget.node_limit - budget.nodes)
         budget.nodes += nodes
         if outcome == EXHAUSTED:
             best.proved = len(starts) == _VARIANTS * completions.count and longest <= _LONGEST_PHASE_2
@@ -89,8 +83,11 @@ def _two_phases(puzzle: Cube, completions: Completions, best: BestPlan, budget: 
 
 
 @kernel
-def _next_plan(search: _Search, longest: int, quota: int) -> tuple[int, int]:
-    """The method itself: take ever longer paths of phase 1, until phase 2 finishes one within `longest`."""
+def _next_plan(search: _Search, longest: int, quota: int, limit: int) -> tuple[int, int]:
+    """The method itself: take ever longer paths of phase 1, until phase 2 finishes one within `longest`.
+
+    Phase 1 pauses after `quota` nodes. Phase 2 is short, so only the whole search's `limit` cuts it off.
+    """
     registers, total = search.registers, 0
     while registers[_LENGTH] <= longest:
         outcome, nodes = next_path(search.phase_1, search.stack_1, quota - total)
@@ -100,10 +97,10 @@ def _next_plan(search: _Search, longest: int, quota: int) -> tuple[int, int]:
         if outcome == EXHAUSTED:
             _take_next_start(search)
             continue
-        outcome, nodes = _finish(search, min(longest - registers[_LENGTH], _LONGEST_PHASE_2))
+        outcome, nodes = _finish(search, min(longest - registers[_LENGTH], _LONGEST_PHASE_2), limit - total)
         total += nodes
-        if outcome == FOUND:
-            return FOUND, total
+        if outcome != EXHAUSTED:
+            return outcome, total
     return EXHAUSTED, total
 
 
@@ -119,16 +116,16 @@ def _take_next_start(search: _Search) -> None:
 
 
 @inline
-def _finish(search: _Search, longest: int) -> tuple[int, int]:
-    """Phase 2, by IDA*. It is short, so it is never paused."""
+def _finish(search: _Search, longest: int, quota: int) -> tuple[int, int]:
+    """Phase 2, by IDA*, from the end of the current path of phase 1."""
     path, total = search.stack_1.path, 0
     shortest = start_phase_2(search.phase_2, search.phase_1, path, search.registers[_LENGTH], longest)
     for length in range(shortest, longest + 1, 2):
         begin(search.stack_2, length)
-        outcome, nodes = next_path(search.phase_2, search.stack_2, 2**62)
+        outcome, nodes = next_path(search.phase_2, search.stack_2, quota - total)
         total += nodes
-        if outcome == FOUND:
-            return FOUND, total
+        if outcome != EXHAUSTED:
+            return outcome, total
     return EXHAUSTED, total
 
 

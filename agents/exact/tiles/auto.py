@@ -12,7 +12,7 @@ from .beams import beam_problem
 from .lines import line_by_line
 from .optimal import OptimalTiles
 
-_DEFAULT_NODES = 6_000_000
+_DEFAULT_NODES = 2_500_000
 _NARROW_BEAM, _WIDE_BEAM = 32, 1000
 _CELLS_WITHIN_REACH_OF_OPTIMAL = 16
 
@@ -31,5 +31,4 @@ class AnytimeTiles(Solver):
                 with stage(budget, share=0.6):
                     best.offer(OptimalTiles().search(puzzle, budget), proved=True)
             widen_beams(problem, start, best, budget, 4 * _WIDE_BEAM)
-        assert best.actions is not None
         return best.actions

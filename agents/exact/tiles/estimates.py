@@ -24,7 +24,7 @@ Pattern = tuple[int, ...]
 
 
 class Estimates(NamedTuple):
-    """Each pattern of each view has a *finger*: the place in `distances` of the entry for the current board."""
+    """Each pattern of each view has a *finger*: where in `distances` the current board's entry is."""
 
     distances: np.ndarray  # a 0 for the unnamed tiles, then all the databases
     fingers_of: np.ndarray  # (label, view): the finger that the tile moves
@@ -40,7 +40,7 @@ class _Layout(NamedTuple):
 
 
 def make_estimates(puzzle: Tiles, most_entries: int, budget: Budget, keep: bool = False) -> Estimates:
-    """With databases of up to `most_entries` each. With `keep` they are cached, and cost the budget nothing."""
+    """With databases of up to `most_entries` each. With `keep` they are cached, off the budget's clock."""
     height, width, area = puzzle.height, puzzle.width, len(puzzle.start)
     homes = frozenset(cell for cell, tile in enumerate(puzzle.goal) if 0 < tile < puzzle.wildcard)
     size = 1
