@@ -114,8 +114,8 @@ class Positions:
         in_goal = self.of(goal)
         if not move.path:
             return Step(move.axiom.number, *[in_goal[side,] for side in range(move.axiom.arity)])
-        given = [self.by_content.get(term, 0) for term in move.given]
-        return Step(move.axiom.number, *given, in_goal[move.path]) if all(given) else None
+        operands = [*(self.by_content.get(term, 0) for term in move.given), in_goal[move.path]]
+        return Step(move.axiom.number, *operands) if all(operands) else None
 
 
 def legal_steps(state: State) -> list[Step]:

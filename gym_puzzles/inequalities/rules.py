@@ -48,7 +48,9 @@ class State:
 
     @property
     def fits(self) -> bool:
-        return self.size <= self.max_nodes and all(depth(each) <= MAX_DEPTH for each in self.statements)
+        count = self.size
+        shallow = count <= MAX_DEPTH or max(map(depth, self.statements)) <= MAX_DEPTH
+        return shallow and count <= self.max_nodes
 
     @property
     def is_proved(self) -> bool:

@@ -112,8 +112,10 @@ class Attempt:
         """The theorem and its proof, which must stay within `max_nodes` and end at its last step."""
         start = state = State((self._core,), tuple(self._premises))
         focus, proof = _SIDES, []
+        # Every node along the proof has its counterpart in the record.
+        may_outgrow = self._record_nodes + len(self._record) > max_nodes
         for axiom, paths, inner, transformed in reversed(self._traces):
-            if len(state.goals) != 1 or state.size > max_nodes:
+            if len(state.goals) != 1 or (may_outgrow and state.size > max_nodes):
                 raise Rejected
             operands = [Operand(state.goals[0], focus[path[0]] + path[1:]) for path in paths]
             inference = infer(axiom, operands)

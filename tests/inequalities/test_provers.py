@@ -4,7 +4,7 @@ import pytest
 
 import agents
 from agents.exact.inequalities.samples import Samples
-from agents.exact.inequalities.shortest import every_step
+from agents.exact.inequalities.shortest import closing_steps, every_step
 from gym_puzzles.inequalities.generator import Generator
 from tests.inequalities.oracle import LENGTHS, all_children, records, theorem, theorem_of
 
@@ -74,8 +74,22 @@ def test_nested_squares_do_not_fill_the_memory():
 @pytest.mark.parametrize("text", ["a+-b >= 1/c+d & a=b & a>=1/c", "a*c >= b*c & 1/a=b & c>=0 & a>=b"])
 def test_optimal_considers_every_step(text):
     puzzle = theorem(text)
-    steps = every_step(puzzle.start, Samples(puzzle.start), may_open_goals=True)
+    steps = every_step(puzzle.start, Samples(puzzle.start))
     assert {puzzle.step(puzzle.start, step) for step in steps} - {puzzle.start} == all_children(puzzle)
+
+
+def test_closing_steps_are_all_those_that_leave_fewer_goals():
+    found = 0
+    for key in range(6):
+        puzzle = Generator(2, max_nodes=16).puzzle(key)
+        for state in sorted(all_children(puzzle), key=lambda child: (child.size, repr(child)))[:3]:
+            fewer = {child for child in all_children(puzzle.at(state)) if len(child.goals) < len(state.goals)}
+            assert {puzzle.step(state, step) for step in closing_steps(state)} == fewer
+            found += len(fewer)
+    assert found > 5
+    puzzle = theorem("a+b=c+d & a=c")
+    state = replace(puzzle.start, goals=(*puzzle.start.goals, *theorem("b=d").start.goals))
+    assert {puzzle.step(state, step).goals for step in closing_steps(state)} == {state.goals[1:]}
 
 
 def test_optimal_is_never_longer_than_another_proof_and_sometimes_shorter():

@@ -7,8 +7,8 @@ from gym_puzzles.inequalities.rules import State
 from gym_puzzles.inequalities.terms import Path, Statement, Term, difference, subterm
 
 _ANY_STEP = 0.5
-# Swaps are many and seldom matter, M seldom hurts, and O gives up on the inequality axioms for good.
-_BY_AXIOM = {"A": 0.5, "E": 0.5, "M": -0.5, "O": 10.0}
+# Swaps are many and seldom matter, and M seldom hurts. P, Q and R should come first, as O shuts them out.
+_BY_AXIOM = {"A": 0.5, "E": 0.5, "M": -0.5, "O": 5.0, "P": -5.0, "Q": -5.0, "R": -5.0}
 _BELOW_THE_FOCUS = 1.0
 _BESIDE_THE_FOCUS = 2.0
 _REWRITING_AN_INEQUALITY = 14.0  # it spoils the shapes that N to R need

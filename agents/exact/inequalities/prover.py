@@ -20,6 +20,7 @@ from .shortest import ShortestProof
 
 _REVERSIBLE = "ABEFIJK"
 _FATIGUE = 3.0
+_WORTH_REOPENING = 3.0
 
 
 class _Node(NamedTuple):
@@ -40,11 +41,16 @@ class _Frontier:
         self._queues: dict[str, list[tuple[float, int, _Node]]] = defaultdict(list)
         self._served: Counter[str] = Counter()
         self._arrivals = itertools.count()
+        self._best_costs: dict[State, float] = {}
 
     def __bool__(self) -> bool:
         return bool(self._queues)
 
     def push(self, node: _Node) -> None:
+        """A known state is queued again only if it is now much cheaper."""
+        if node.cost > self._best_costs.get(node.state, math.inf) - _WORTH_REOPENING:
+            return
+        self._best_costs[node.state] = node.cost
         entry = (node.cost + work_left(node.state), next(self._arrivals), node)
         heapq.heappush(self._queues[node.commitments], entry)
 
@@ -67,7 +73,7 @@ class Prover(Solver):
     def search(self, puzzle: Theorem, budget: Budget) -> list[Step]:
         samples = Samples(puzzle.start)
         samples.check(puzzle.start.goals)
-        frontier, seen = _Frontier(), {puzzle.start}
+        frontier = _Frontier()
         frontier.push(_Node(puzzle.start))
         while frontier:
             budget.check()
@@ -75,7 +81,7 @@ class Prover(Solver):
             if not node.state.fits:
                 continue
             budget.nodes += 1
-            for child in _new_children(node, seen, samples):
+            for child in _children(node, samples):
                 if not child.state.goals and child.state.fits:
                     return list(child.proof)
                 frontier.push(child)
@@ -83,16 +89,16 @@ class Prover(Solver):
         return ShortestProof().search(puzzle, budget)
 
 
-def _new_children(node: _Node, seen: set[State], samples: Samples) -> Iterator[_Node]:
+def _children(node: _Node, samples: Samples) -> Iterator[_Node]:
     """Works on the newest goal alone, as the order of goals seldom matters."""
     state = node.state
     goal, positions = state.goals[-1], Positions(state)
     focus = focus_of(goal)
     for move in moves(goal, state.facts, state.sound):
         step = positions.step(goal, move)
-        if step is None or (child := conclude(state, goal, move.needs(goal))) in seen:
+        if step is None:
             continue
-        seen.add(child)
+        child = conclude(state, goal, move.needs(goal))
         doubt = sum(DOUBT[samples.look_true(need)] for need in move.side_needs if need in child.goals)
         commitments = node.commitments
         if move.axiom.letter not in _REVERSIBLE:

@@ -84,7 +84,8 @@ class Samples:
 
 def _draw(random: Random, names: Sequence[str], equations: Sequence[Statement], spread: int) -> Point:
     """A random point, with each equation then solved for one variable as if it were linear in it."""
-    point: Point = {"0": 0, "1": 1} | {name: random.randint(-spread, spread) for name in names}
+    point: Point = {"0": 0, "1": 1}
+    point.update((name, random.randint(-spread, spread)) for name in names)
     settled: set[str] = set()
     for equation in equations:
         own = variables(equation)

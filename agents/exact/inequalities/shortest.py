@@ -4,8 +4,9 @@ import itertools
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import cache
 
-from gym_puzzles.inequalities.actions import Positions
+from gym_puzzles.inequalities.actions import Positions, moves
 from gym_puzzles.inequalities.axioms import BY_LETTER, REWRITES, WHOLE_STATEMENT_RULES, Axiom
 from gym_puzzles.inequalities.puzzle import Theorem
 from gym_puzzles.inequalities.rules import State, Step, advance, is_closed
@@ -40,7 +41,7 @@ def _proof_within(bound: int, start: State, samples: Samples, budget: Budget) ->
         state, proof = frontier.popleft()
         slack = bound - len(proof) - len(state.goals)
         bound_mattered |= slack == 0
-        for step in every_step(state, samples, may_open_goals=slack > 0):
+        for step in every_step(state, samples) if slack else closing_steps(state):
             budget.check_resources()
             child = advance(state, step)
             if not child.goals:
@@ -55,39 +56,41 @@ def _proof_within(bound: int, start: State, samples: Samples, budget: Budget) ->
     return None
 
 
-def every_step(state: State, samples: Samples, may_open_goals: bool) -> Iterator[Step]:
+def closing_steps(state: State) -> Iterator[Step]:
+    """The steps that leave fewer goals: each need is closed, or is another goal."""
+    for goal in state.goals:
+        others = [statement for statement in state.statements if statement != goal]
+        for move in moves(goal, others, state.sound):
+            closes = all(is_closed(need, others) for need in move.needs(goal))
+            if closes and (step := Positions(state).step(goal, move)):
+                yield step
+
+
+def every_step(state: State, samples: Samples) -> Iterator[Step]:
     """A step for each state that can follow, but for those with a side need that is ruled out."""
 
+    @cache
     def allowed(need: Statement) -> bool:
-        if is_closed(need, state.statements):
-            return True
-        return may_open_goals and not samples.rule_out(need)
+        return not samples.rule_out(need)
 
     positions = Positions(state)
-    operands = positions.by_content
-    for goal in state.goals:
-        for target, position in zip(nodes(goal).values(), positions.of(goal).values(), strict=True):
-            for axiom in REWRITES:
-                for given in _candidates(axiom, target, operands, allowed):
-                    outcome = axiom.rule(*given, target)
-                    if outcome and all(map(allowed, outcome[1])):
-                        yield Step(axiom.number, *[operands[term] for term in given], position)
-    # With no goal to spare, a new fact is of no use, and only the sides of goals are worth trying.
-    usable = list(
-        operands if may_open_goals else dict.fromkeys(side for goal in state.goals for side in goal[1:])
-    )
+    yield from _rewrites(state, positions, allowed)
     for axiom in WHOLE_STATEMENT_RULES:
-        for given in itertools.product(usable, repeat=axiom.arity):
-            outcome = axiom.rule(*given)
-            if outcome is None:
-                continue
-            conclusion, needs = outcome
-            if (
-                all(map(allowed, needs))
-                if conclusion in state.goals
-                else all(need in state.facts for need in needs)
-            ):
-                yield Step(axiom.number, *[operands[term] for term in given])
+        for given in itertools.product(positions.by_content, repeat=axiom.arity):
+            if outcome := axiom.rule(*given):
+                conclusion, needs = outcome
+                if all(map(allowed if conclusion in state.goals else state.facts.__contains__, needs)):
+                    yield Step(axiom.number, *[positions.by_content[term] for term in given])
+
+
+def _rewrites(state: State, positions: Positions, allowed: Callable[[Statement], bool]) -> Iterator[Step]:
+    for goal, axiom in itertools.product(state.goals, REWRITES):
+        for target, position in zip(nodes(goal).values(), positions.of(goal).values(), strict=True):
+            for given in _candidates(axiom, target, positions.by_content, allowed):
+                outcome = axiom.rule(*given, target)
+                if outcome and all(map(allowed, outcome[1])):
+                    operands = [*(positions.by_content[term] for term in given), position]
+                    yield Step(axiom.number, *operands)
 
 
 def _candidates(
