@@ -49,8 +49,8 @@ class Start(NamedTuple):
 class _Beam(NamedTuple):
     states: np.ndarray  # (2, width, state length): this depth and the next, in turn
     words: np.ndarray  # the same memory, to copy and hash eight bytes at a time
-    ratings: np.ndarray  # (width, 3): SCORE, BOUND and _LINK of this depth's states
-    children: np.ndarray  # the same for their children
+    ratings: np.ndarray  # for each state of this depth: SCORE, BOUND, and the move to it
+    children: np.ndarray  # for each of their children: SCORE, BOUND and _LINK
     rated: np.ndarray  # (branching, 2), for `rate_moves`
     links: np.ndarray  # for every state kept: its parent's number, then _MOVE_BITS for the move
     # Hashes of recent states. Forgetting one only costs a repeat, so this is far smaller than a StateTable.
@@ -205,7 +205,8 @@ def _keep_best(problem: Any, beam: _Beam, count: int, width: int) -> int:
 
 @inline
 def _is_new(seen: np.ndarray, words: np.ndarray) -> bool:
-    key = np.uint64(len(words))
+    # Not a small number, which a state could cancel to the 0 of an empty slot.
+    key = mix(np.uint64(len(words)))
     for word in words:
         key = mix(key ^ word)
     slot = key & np.uint64(len(seen) - 1)

@@ -21,6 +21,7 @@ _TURN = re.compile(f"([{FACES}])([2\xb2]?)([{_PRIMES}]?)")
 _SEPARATORS = re.compile(r"[\s,]+")
 # No scramble is written with as many letters in a row as a face has facelets.
 _FACELET_RUN = re.compile(r"[^\W\d_]{9}|\?")
+_TOO_LONG = f"the plan is past the limit of {MAX_PLAN_LENGTH:,} quarter turns"
 _NET = (" U", "LFRB", " D")
 
 
@@ -117,23 +118,26 @@ def _faces(letters: str, scheme: str) -> tuple[int, ...]:
 
 
 def _scrambled(text: str) -> tuple[int, ...]:
-    state = np.array(SOLVED)
-    for action in _parse_turns(text, MAX_PLAN_LENGTH):
+    state, actions = np.array(SOLVED), _parse_turns(text, MAX_PLAN_LENGTH)
+    if not actions:
+        raise PuzzleError(f"{quote(text)} has neither facelets nor turns")
+    for action in actions:
         state = state[TURNS[action]]
     return tuple(state.tolist())
 
 
 def _parse_turns(text: str, room: int) -> list[int]:
     actions: list[int] = []
-    # A plan has at least one action in any four characters, so longer text need not be looked at.
-    too_long = len(text) > 4 * MAX_PLAN_LENGTH
-    for word in [] if too_long else _SEPARATORS.split(text):
+    # Refuse an enormous line before looking at its words.
+    if len(text) > len("R' ") * MAX_PLAN_LENGTH:
+        raise PuzzleError(_TOO_LONG)
+    for word in _SEPARATORS.split(text):
         if _TURN.sub("", word):
             raise PuzzleError(f"{quote(word)} is not a turn; turns are U, R, F, D, L and B, with ' or 2")
         for face, half, prime in _TURN.findall(word):
             actions += [2 * FACES.index(face) + bool(prime)] * (2 if half else 1)
-    if too_long or len(actions) > room:
-        raise PuzzleError(f"the plan is past the limit of {MAX_PLAN_LENGTH:,} quarter turns")
+    if len(actions) > room:
+        raise PuzzleError(_TOO_LONG)
     return actions
 
 

@@ -35,21 +35,15 @@ class Sliding(NamedTuple):
 
 def beam_problem(puzzle: Tiles, budget: Budget) -> tuple[Sliding, Start]:
     shape, cells, state = (puzzle.height, puzzle.width), np.arange(len(puzzle.start)), labelled(puzzle)
-    steps, lines = manhattan(*shape), np.array(np.divmod(cells, puzzle.width))
-    costs = np.stack([_scores(puzzle), steps], axis=-1).astype(np.int32)
-    lines = np.pad(lines, ((0, 0), (0, 1)), constant_values=_NOWHERE).astype(np.uint8)
-    problem = Sliding(neighbours(*shape), costs, blank_steps(puzzle), lines, *shape)
+    steps = manhattan(*shape)
+    costs = np.stack([(_STEP_SCORE * steps**_EXPONENT).round(), steps], axis=-1).astype(np.int32)
+    lines = np.pad(np.divmod(cells, puzzle.width), ((0, 0), (0, 1)), constant_values=_NOWHERE)
+    problem = Sliding(neighbours(*shape), costs, blank_steps(puzzle), lines.astype(np.uint8), *shape)
+
     score, bound = costs[state[:-1], cells].sum(axis=0).tolist()
-    twice = sum(
-        _conflicts(problem, state, state[cell], cell, axis) for cell in cells.tolist() for axis in (0, 1)
-    )
-    return problem, Start(
-        state, score + _CONFLICT_SCORE * twice // 2, bound, ACTIONS, partial(line_by_line, puzzle, budget)
-    )
-
-
-def _scores(puzzle: Tiles) -> np.ndarray:
-    return (_STEP_SCORE * manhattan(puzzle.height, puzzle.width) ** _EXPONENT).round()
+    for cell, axis in np.ndindex(len(cells), len(lines)):  # which meets each conflict from both sides
+        score += _CONFLICT_SCORE // 2 * _conflicts(problem, state, state[cell], cell, axis)
+    return problem, Start(state, score, bound, ACTIONS, finish=partial(line_by_line, puzzle, budget))
 
 
 @inline
@@ -58,10 +52,8 @@ def _conflicts(problem: Sliding, state: np.ndarray, label: int, cell: int, axis:
     lines, count = problem.lines[axis], 0
     line = np.int64(lines[cell])
     if lines[label] == line:
-        first, stride, length = (
-            (line, problem.width, problem.height) if axis else (line * problem.width, 1, problem.width)
-        )
-        for index in range(length):
+        first, stride = (line, problem.width) if axis else (line * problem.width, 1)
+        for index in range(problem.height if axis else problem.width):
             place = first + index * stride
             count += (lines[state[place]] == line) & ((state[place] < label) != (place < cell))
     return count
@@ -80,9 +72,8 @@ def _rate_moves(
             continue
         label, axis = state[ahead], action & 1
         before, after = problem.costs[label, ahead], problem.costs[label, blank]
-        conflicts = _conflicts(problem, state, label, blank, axis) - _conflicts(
-            problem, state, label, ahead, axis
-        )
+        conflicts = _conflicts(problem, state, label, blank, axis)
+        conflicts -= _conflicts(problem, state, label, ahead, axis)
         ratings[action, SCORE] = rating[SCORE] + after[SCORE] - before[SCORE] + _CONFLICT_SCORE * conflicts
         ratings[action, BOUND] = distance + after[BOUND] - before[BOUND] or problem.blank_steps[ahead]
 

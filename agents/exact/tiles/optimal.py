@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gym_puzzles.core.bits import lowest_bit
 from gym_puzzles.core.jit import copy, inline
 from gym_puzzles.tiles.puzzle import Tiles
 
@@ -48,6 +49,7 @@ class OptimalTiles(Solver):
 class _Deepening(NamedTuple):
     estimates: Estimates
     neighbours: np.ndarray
+    open_ways: np.ndarray  # as in the rules
     blank_steps: np.ndarray
     states: np.ndarray  # for each depth
     words: np.ndarray  # the same memory, to copy eight bytes at a time
@@ -62,9 +64,8 @@ def _ida_star(puzzle: Tiles, estimates: Estimates, budget: Budget) -> list[int]:
     sums = np.empty((_LONGEST + 1, ACTIONS, VIEWS), np.int32)
     states[0, : len(state)] = state
     measure(estimates, state, fingers[0], sums[0, 0])
-    problem = _Deepening(
-        estimates, neighbours(puzzle.height, puzzle.width), steps, states, words, fingers, sums
-    )
+    ways = neighbours(puzzle.height, puzzle.width)
+    problem = _Deepening(estimates, ways, puzzle.rules.ways, steps, states, words, fingers, sums)
     # Each move takes the blank one step nearer to its home or one farther, which fixes a plan's parity.
     lengths = range(steps[state[-1]], _LONGEST, 1 if blank_home(puzzle) == puzzle.wildcard else 2)
     return ida_star(problem, lengths, budget)
@@ -93,7 +94,10 @@ def _visit(problem: _Deepening, path: np.ndarray, depth: int, left: int) -> int:
                 estimates, fingers[finger], state[behind], view, ways[behind, last], behind
             )
     blank, moves = state[len(ways)], 0
-    for action in range(ACTIONS):
+    untried = problem.open_ways[blank] & ~((depth > 0) << (last ^ 2))
+    while untried:
+        action = np.uint8(lowest_bit(untried))
+        untried &= untried - 1
         ahead = ways[blank, action]
         label, estimate = state[ahead], problem.blank_steps[ahead]
         for view in range(VIEWS):
@@ -102,8 +106,8 @@ def _visit(problem: _Deepening, path: np.ndarray, depth: int, left: int) -> int:
             total = problem.sums[depth, last, view] + estimates.distances[after] - estimates.distances[before]
             problem.sums[depth + 1, action, view] = total
             estimate = max(estimate, total)
-        moves |= ((estimate < left) & (ahead != blank)) << action
-    return moves & ~((depth > 0) << (last ^ 2))
+        moves |= (estimate < left) << action
+    return moves
 
 
 class _BestFirst(NamedTuple):
