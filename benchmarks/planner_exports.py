@@ -19,8 +19,7 @@ from itertools import product
 import gym_puzzles
 from gym_puzzles import Puzzle
 from gym_puzzles.planning import export
-from gym_puzzles.sources.download import fetch
-from gym_puzzles.sources.published import PUSHWORLD
+from tests.planning.solutions import human_solution
 from tests.planning.tasks import INTERPRETERS
 
 MEGABYTE = 10**6
@@ -52,8 +51,7 @@ def check(puzzles: Sequence[Puzzle], format: str) -> str:
             task = INTERPRETERS[format](*export(puzzle, folder, format))
             gc.enable()
         if puzzle.family == "pushworld":
-            solution = fetch(PUSHWORLD) / f"benchmark/solutions/{puzzle.name.removeprefix('pushworld/')}.yaml"
-            if not task.is_plan(puzzle.parse_plan(solution.read_text())):
+            if not task.is_plan(human_solution(puzzle)):
                 sys.exit(f"{puzzle.name}: the human solution is no plan of the {format} task")
             valid += 1
     return f"{len(puzzles)} read, {valid} human solutions valid"

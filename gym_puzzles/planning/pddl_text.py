@@ -58,12 +58,11 @@ class Checker:
     def __init__(self, family: str) -> None:
         # Not plain `pddl`: without the library, any folder of that name would import as a package.
         self._domain = import_extra("pddl.parser.domain", "planning").DomainParser()(domain_text(family))
-        self._parser = import_extra("pddl.parser.problem", "planning").ProblemParser
+        self._parser = import_extra("pddl.parser.problem", "planning").ProblemParser()
 
     def check(self, path: Path) -> None:
         try:
-            # A parser remembers the objects of the problems that it has read, so each gets a new one.
-            self._parser()(path.read_text(encoding="utf-8")).check(self._domain)
+            self._parser(path.read_text(encoding="utf-8")).check(self._domain)
         except Exception as error:  # the library's errors, and its parser's, have no common base
             cause = str(error).partition("\n")[0]
             raise FormatError(str(path), None, f"the pddl library rejects it: {cause}") from error

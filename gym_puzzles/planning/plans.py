@@ -20,7 +20,7 @@ _STEP_FORMS = [
 # What Fast Downward and FF print before a plan, which may be empty, and when they have none.
 _PLAN_FOLLOWS = re.compile("solution found!|found legal plan|the empty plan solves it", re.IGNORECASE)
 _NO_PLAN = re.compile("search exit code|unsolvable|no plan will solve it|without finding a", re.IGNORECASE)
-_WORD = re.compile("[a-z]{3}")
+_WORD = re.compile("[a-z]{3}")  # tells an operator from a cube's turn, as in (R U)
 
 Line = tuple[int, str]
 

@@ -190,20 +190,24 @@ class _SasTask:
         phases |= {("bumped", at, way): f"bumped({way}, {cells[at]})" for at in occupancy for way in STEPS}
         self.phase = add("phase", phases, "idle")
         self.active = add("active", {index: f"active({name})" for index, name in names.items()}, AGENT)
-        self.position, self.motion, self.behind = [], [], []
-        for index, name in names.items():
-            # The goal is a value even if it is out of reach.
-            places = sorted({*shapes[index].positions, *puzzle.goals[index - 1 : index]})
-            positions = {at: f"at({name}, {cells[at]})" for at in places}
-            motions = {(at, way): f"leaving({name}, {way}, {cells[at]})" for at, way in self.moves[index]}
-            pushers = {other: f"waits-for({names[other]}, {name})" for other in names}
-            self.position.append(add(f"{name}-position", positions, puzzle.start[index]))
-            self.motion.append(add(f"{name}-motion", {None: f"resting({name})", **motions}, None))
-            self.behind.append(add(f"{name}-pusher", {None: f"unpushed({name})", **pushers}, None))
+        self.position, self.motion, self.behind = zip(*map(self._shape_variables, names), strict=True)
         self.taken = {
             at: add(cells[at], {False: f"free({cells[at]})", True: f"taken({cells[at]})"}, taken)
             for at, taken in occupancy.items()
         }
+
+    def _shape_variables(self, index: int) -> tuple[sas.Variable, ...]:
+        add, name = self.variables.add, self.shapes[index].name
+        goal = self.puzzle.goals[index - 1 : index]  # if there is one, it is a value even when out of reach
+        places = sorted({*self.shapes[index].positions, *goal})
+        positions = {at: f"at({name}, {self.cells[at]})" for at in places}
+        motions = {(at, way): f"leaving({name}, {way}, {self.cells[at]})" for at, way in self.moves[index]}
+        pushers = {other: f"waits-for({shape.name}, {name})" for other, shape in enumerate(self.shapes)}
+        return (
+            add(f"{name}-position", positions, self.puzzle.start[index]),
+            add(f"{name}-motion", {None: f"resting({name})", **motions}, None),
+            add(f"{name}-pusher", {None: f"unpushed({name})", **pushers}, None),
+        )
 
     def goal(self) -> list[str]:
         goals = enumerate(self.puzzle.goals, AGENT + 1)

@@ -26,7 +26,7 @@ class Run(NamedTuple):
 
 
 def run_planner(problem, format, folder, search="astar(blind())", alias=None):
-    (path,) = export(problem, folder, format, check=format == "pddl")
+    (path,) = export(problem, folder, format)
     files = [folder / "domain.pddl", path] if format == "pddl" else [path]
     arguments = ["--alias", alias, *files] if alias else [*files, "--search", search]
     command = [sys.executable, DRIVER, "--overall-time-limit", "60", *arguments]

@@ -1,7 +1,7 @@
 """Plain interpreters of exported files. They know the formats, and nothing of the puzzles."""
 
-from collections import Counter, defaultdict
-from functools import cache
+from collections import defaultdict
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from pddl.logic.base import Not
@@ -11,6 +11,8 @@ from pddl.parser.domain import DomainParser
 from pddl.parser.problem import ProblemParser
 
 DIRECTIONS = ["up", "right", "down", "left"]
+
+_parse_problem = ProblemParser()
 
 
 class Operator(NamedTuple):
@@ -54,19 +56,10 @@ class SasTask(Task):
 
         self.start = list(map(int, section("state")))
         self.goal = list(map(_fact, section("goal")[1:]))
-        operators = list(map(_sas_operator, blocks))
-        uses = Counter(fact for conditions, _ in operators for fact in conditions)
-        # Each operator is filed under a rare condition, and not on a cell: there are many of those.
-        self.filed = defaultdict(lambda: defaultdict(list))
-        for conditions, operator in operators:
-            variable, value = min(conditions, key=lambda fact: (fact[1] < 2, uses[fact]))
-            self.filed[variable][value].append((conditions, operator))
+        self.operators = _Branch(map(_read_operator, blocks))
 
     def applicable(self, state):
-        for variable, by_value in self.filed.items():
-            for conditions, operator in by_value.get(state[variable], ()):
-                if all(state[other] == value for other, value in conditions):
-                    yield operator
+        return self.operators.applicable(state)
 
     def apply(self, state, operator):
         for variable, value in operator.effects:
@@ -81,12 +74,35 @@ def _fact(line):
     return tuple(map(int, line.split()))
 
 
-def _sas_operator(block):
-    name, count, *lines = block.partition("\nend_operator")[0].splitlines()
-    prevail, effects = lines[: int(count)], list(map(_fact, lines[int(count) + 1 : -1]))
-    conditions = [*map(_fact, prevail), *((variable, old) for _, variable, old, _ in effects)]
-    changes = [(variable, new) for _, variable, _, new in effects]
-    return conditions, Operator(name.split(), int(lines[-1]), changes)
+def _read_operator(block):
+    """Yield its conditions one by one, and then the operator."""
+    name, count, *lines = block.partition("\nend_operator")[0].split("\n")
+    yield from map(_fact, lines[: int(count)])
+    effects = list(map(_fact, lines[int(count) + 1 : -1]))
+    yield from ((variable, old) for _, variable, old, _ in effects)
+    yield Operator(name.split(), int(lines[-1]), [(variable, new) for _, variable, _, new in effects])
+
+
+class _Branch(list):
+    """Operators that share their first conditions. They are read further only once a state meets those."""
+
+    @cached_property
+    def split(self):
+        complete, branches = [], defaultdict(lambda: defaultdict(_Branch))
+        for reader in self:
+            match next(reader):
+                case Operator() as operator:
+                    complete.append(operator)
+                case variable, value:
+                    branches[variable][value].append(reader)
+        return complete, branches
+
+    def applicable(self, state):
+        complete, branches = self.split
+        yield from complete
+        for variable, by_value in branches.items():
+            if state[variable] in by_value:
+                yield from by_value[state[variable]].applicable(state)
 
 
 class Atoms(defaultdict):
@@ -101,7 +117,7 @@ class StripsTask(Task):
 
     def __init__(self, path):
         domain = _domain((path.parent / "domain.pddl").read_text())
-        problem = ProblemParser()(path.read_text())
+        problem = _parse_problem(path.read_text())
         problem.check(domain)
         self.schemas = [_Schema(action, has_costs=bool(domain.functions)) for action in domain.actions]
         fluents = {name for schema in self.schemas for _, (name, _) in schema.effects}

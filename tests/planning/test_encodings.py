@@ -8,9 +8,8 @@ import agents
 import gym_puzzles
 from agents.exact.breadth_first import BreadthFirst
 from gym_puzzles.planning import export, read_plan
-from gym_puzzles.sources.download import fetch
-from gym_puzzles.sources.published import PUSHWORLD
 from tests.planning.planner import run_planner
+from tests.planning.solutions import human_solution
 from tests.planning.tasks import INTERPRETERS
 from tests.references import PLAIN, PlainPushWorld, parse, random_pushworld_text, shortest_plan_length
 
@@ -113,8 +112,7 @@ def test_a_heuristic_that_takes_only_strips_works_on_pushworld(format, tmp_path)
 def test_human_solutions_are_plans(format, data, tmp_path):
     """A sample: benchmarks/planner_exports.py checks all 223."""
     for puzzle in gym_puzzles.load("pushworld/level1:1,2,8"):
-        solution = fetch(PUSHWORLD) / f"benchmark/solutions/{puzzle.name.removeprefix('pushworld/')}.yaml"
-        actions = puzzle.parse_plan(solution.read_text())
+        actions = human_solution(puzzle)
         task = INTERPRETERS[format](*export(puzzle, tmp_path, format))
         assert task.is_plan(actions)
         assert not task.is_plan(actions[:-1])
