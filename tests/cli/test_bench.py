@@ -1,0 +1,83 @@
+import json
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from agents.bench.experiment import Experiment
+from agents.bench.report import wilson_interval
+
+EXPERIMENT = """
+sources = ["starter/sokoban:1,20"]
+node_limits = [5, 6]
+
+[[solvers]]
+agent = "optimal"
+"""
+RESULTS = Path("results/small.jsonl")
+
+
+@pytest.fixture
+def bench(cli):
+    Path("small.toml").write_text(EXPERIMENT)
+    return lambda *options: cli("bench", "small.toml", *options)
+
+
+def test_a_killed_run_resumes_even_after_half_a_line(bench):
+    assert bench("--plot", "plot.png").out.count("1/2") == 2
+    assert Image.open("plot.png").format == "PNG"
+    lines = RESULTS.read_text().splitlines(keepends=True)
+    RESULTS.write_text("".join(lines[:2]) + lines[2][:60])
+    assert bench().status == 0
+    resumed = RESULTS.read_text().splitlines(keepends=True)
+    assert resumed[:2] == lines[:2]
+    assert [(row["node_limit"], row["status"]) for row in map(json.loads, resumed)] == [
+        (limit, status) for limit in (5, 6) for status in ("solved", "node-limit")
+    ]
+
+
+def test_results_of_format_1_still_open(bench):
+    stored = (Path(__file__).parent / "results-format-1.jsonl").read_text()
+    Path("old.jsonl").write_text(stored)
+    assert bench("-o", "old.jsonl").out.count("1/2") == 2
+    assert Path("old.jsonl").read_text() == stored
+
+
+@pytest.mark.parametrize(("content", "cause"), [("my notes", "not a row"), ('{"format": 99}', "upgrade")])
+def test_a_file_that_is_not_ours_is_left_alone(bench, content, cause):
+    Path("other").write_text(content)
+    status, _, err = bench("-o", "other")
+    assert (status, Path("other").read_text()) == (2, content)
+    assert "other, line 1" in err and cause in err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("[5, 6]", "[5 6]", "line 3"),
+        ("[5, 6]", "5", "node_limits must be a list"),
+        ("[5, 6]", "[0]", "node limit must be"),
+        ("node_limits", "nodes", "no setting 'nodes'"),
+        ('[[solvers]]\nagent = "optimal"', "", "no [[solvers]]"),
+    ],
+)
+def test_a_bad_experiment_is_explained(bench, old, new, cause):
+    Path("small.toml").write_text(EXPERIMENT.replace(old, new))
+    status, _, err = bench()
+    assert status == 2
+    assert "small.toml" in err and cause in err
+
+
+def test_the_interval_is_wilsons():
+    # The roots of (p - 81/263)^2 = 1.96^2 p (1 - p) / 263, and likewise for 0 of 20.
+    assert wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)
+    assert wilson_interval(0, 20) == pytest.approx((0, 0.1611), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[2].glob("benchmarks/*.toml")), ids=lambda p: p.name
+)
+def test_the_projects_experiments_are_valid(path, data, monkeypatch):
+    monkeypatch.chdir(path.parents[1])
+    _, job = next(Experiment.read(path).runs())
+    assert job.puzzle.name
