@@ -28,6 +28,7 @@ RUN_KEYS = (
     "time_limit",
     "node_limit",
 )
+_NO_LIMIT: list[Any] = [None]
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Experiment:
             Budget(time_limit, node_limit)
 
     def _budgets(self) -> Iterator[tuple[float | None, int | None]]:
-        return product([*self.time_limits] or [None], [*self.node_limits] or [None])
+        return product(self.time_limits or _NO_LIMIT, self.node_limits or _NO_LIMIT)
 
     def runs(self) -> Iterator[tuple[dict[str, Any], Job]]:
         """Each run's identity, as `RUN_KEYS`, and its job."""
@@ -107,7 +108,7 @@ _SCALARS = {
 
 def _check_types(table: dict[str, Any]) -> None:
     for key, value in table.items():
-        if key in _LISTS and not (isinstance(value, list) and all(isinstance(v, _LISTS[key]) for v in value)):  # type: ignore[arg-type]
+        if key in _LISTS and not (isinstance(value, list) and all(isinstance(v, _LISTS[key]) for v in value)):
             raise PuzzleError(f"{key} must be a list, as in docs/benchmarks.md, not {value!r}")
         if key in _SCALARS and not isinstance(value, _SCALARS[key][0]):
             raise PuzzleError(f"{key} must be {_SCALARS[key][1]}, not {value!r}")

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.grid import offset_of
-from gym_puzzles.core.jit import copy, inline
+from gym_puzzles.core.jit import inline
 from gym_puzzles.pushworld.puzzle import PushWorld
-from gym_puzzles.pushworld.rules import World, clear, find_moved, place
+from gym_puzzles.pushworld.rules import World
 
 from ..core.budget import Budget
 from ..core.solver import Solver
 from ..rgd.graphs import UNREACHABLE, goal_distances, movement_graphs
+from ..rgd.steps import expand_steps
 from ..search.best_first import PRUNED, Children, a_star_priority, best_first, evaluate, expand, is_goal
 
 
@@ -37,19 +37,7 @@ class _Problem(NamedTuple):
 
 @expand.register(_Problem)
 def _expand(problem: _Problem, state: np.ndarray, children: Children) -> int:
-    world, count = problem.world, 0
-    place(world, state)
-    for action in range(4):
-        offset, child = offset_of(action, problem.width), children.states[count]
-        moved = find_moved(world, state, offset)
-        if moved:
-            copy(state, child)
-            for index in world.moved[:moved]:
-                child[index] += offset
-            children.moves[count] = action
-            count += 1
-    clear(world, state)
-    return count
+    return expand_steps(problem.world, problem.width, state, children)
 
 
 @inline

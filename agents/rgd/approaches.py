@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.jit import inline, subroutine
+from gym_puzzles.core.jit import inline, int64, subroutine
 
 from ..core.budget import Budget
 from ..search.table import ABSENT, StateTable, find, insert, new_table, room_in_table
@@ -49,7 +49,7 @@ def approach(cache: Approaches, pushed: int, position: int, direction: int, push
 
 @subroutine
 def _add_field(cache: Approaches, pushed: int, position: int, direction: int, pusher: int) -> int:
-    graphs, count = cache.graphs, np.int64(0)
+    graphs, count = cache.graphs, int64(0)
     if room_in_table(cache.keys) == 0:
         cache.keys.slots[:] = 0
         cache.keys.size[0] = 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gym_puzzles.core.grid import offset_of
-from gym_puzzles.core.jit import inline, kernel, subroutine
+from gym_puzzles.core.jit import inline, int64, kernel, subroutine
 from gym_puzzles.pushworld.puzzle import PushWorld
 from gym_puzzles.pushworld.rules import AGENT
 
@@ -67,7 +67,7 @@ def _grow(
     """Visit `quota` nodes, round and round, adding edges. Return True once a whole round has added none."""
     for _ in range(quota):
         cursor = progress[_CURSOR]
-        index, position = np.int64(nodes[cursor, 0]), np.int64(nodes[cursor, 1])
+        index, position = int64(nodes[cursor, 0]), int64(nodes[cursor, 1])
         known = graphs.moves[index, position]
         for direction in range(4):
             target = position + offset_of(direction, graphs.width)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gym_puzzles.core.grid import offset_of
-from gym_puzzles.core.jit import inline
+from gym_puzzles.core.jit import inline, int64
 from gym_puzzles.pushworld.puzzle import PushWorld
 from gym_puzzles.pushworld.rules import AGENT
 
@@ -47,7 +47,7 @@ def recursive_graph_distance(rgd: Heuristic, state: np.ndarray) -> int:
 def _cost_to_reach_position(rgd: Heuristic, state: np.ndarray, index: int, work_limit: int) -> int:
     """Lines 8 to 18, with the fewest tools that give a finite cost (A.3)."""
     graphs, position = rgd.approaches.graphs, state[index]
-    distance = np.int64(rgd.distances[index, position])
+    distance = int64(rgd.distances[index, position])
     if distance == 0 or distance == UNREACHABLE:
         return 0 if distance == 0 else INFINITE
     for tools in range(len(state) - 1):
@@ -56,7 +56,7 @@ def _cost_to_reach_position(rgd: Heuristic, state: np.ndarray, index: int, work_
             if graphs.moves[index, position] >> direction & 1:
                 rest = rgd.distances[index, position + offset_of(direction, graphs.width)]
                 if rest != UNREACHABLE:
-                    count = _call(rgd, count, index, direction, np.int64(0), np.int64(rest))
+                    count = _call(rgd, count, index, direction, int64(0), int64(rest))
         cost, goes_deeper = _pushing_cost(rgd, state, count, tools, work_limit)
         if cost < INFINITE or not goes_deeper:
             return cost
@@ -85,7 +85,7 @@ def _pushing_cost(rgd: Heuristic, state: np.ndarray, count: int, tools: int, lim
             cache.work[0] += 1 + depth
             if _is_used(rgd.chain, depth, pusher) or cache.work[0] > limit:
                 continue
-            field = cache.fields[approach(cache, pushed, np.int64(state[pushed]), direction, pusher)]
+            field = cache.fields[approach(cache, pushed, int64(state[pushed]), direction, pusher)]
             position = state[pusher]
             if field[position] == UNREACHABLE:
                 continue

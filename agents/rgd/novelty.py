@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.jit import inline
+from gym_puzzles.core.jit import inline, int64
 
 from ..core.budget import Budget
 from .graphs import MovementGraphs
@@ -33,10 +33,15 @@ def new_novelty(graphs: MovementGraphs, budget: Budget) -> Novelty:
 
 
 @inline
+def pair_number(atom: int, other: int) -> int:
+    low, high = int64(min(atom, other)), int64(max(atom, other))
+    return (high * (high + 1) >> 1) + low
+
+
+@inline
 def _see(seen: np.ndarray, atom: int, other: int) -> bool:
     """Record a pair, and return whether it is new."""
-    low, high = np.int64(min(atom, other)), np.int64(max(atom, other))
-    pair = (high * (high + 1) >> 1) + low
+    pair = pair_number(atom, other)
     byte, bit = pair >> 3, 1 << (pair & 7)
     if byte >= len(seen):
         byte %= len(seen)

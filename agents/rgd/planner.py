@@ -5,10 +5,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.grid import offset_of
-from gym_puzzles.core.jit import copy
 from gym_puzzles.pushworld.puzzle import PushWorld
-from gym_puzzles.pushworld.rules import World, clear, find_moved, place
+from gym_puzzles.pushworld.rules import World
 
 from ..core.budget import Budget
 from ..core.solver import Solver
@@ -16,6 +14,7 @@ from ..search.best_first import PRUNED, Children, best_first, evaluate, expand, 
 from .graphs import movement_graphs
 from .heuristic import INFINITE, Heuristic, new_heuristic, recursive_graph_distance
 from .novelty import Novelty, measure_novelty, new_novelty
+from .steps import expand_steps, meets_goals
 
 _COST_BITS = 29
 
@@ -59,24 +58,9 @@ def _evaluate(problem: _Steps, state: np.ndarray, parent: np.ndarray, cost: int)
 
 @expand.register(_Steps)
 def _expand(problem: _Steps, state: np.ndarray, children: Children) -> int:
-    world, count = problem.world, 0
-    place(world, state)
-    for action in range(4):
-        offset = offset_of(action, problem.rgd.approaches.graphs.width)
-        moved = find_moved(world, state, offset)
-        if moved > 0:
-            copy(state, children.states[count])
-            for entry in range(moved):
-                children.states[count, world.moved[entry]] += offset
-            children.moves[count] = action
-            count += 1
-    clear(world, state)
-    return count
+    return expand_steps(problem.world, problem.rgd.approaches.graphs.width, state, children)
 
 
 @is_goal.register(_Steps)
 def _is_goal(problem: _Steps, state: np.ndarray) -> bool:
-    met = True
-    for index in range(len(problem.goals)):
-        met &= state[index + 1] == problem.goals[index]
-    return met
+    return meets_goals(problem.goals, state)

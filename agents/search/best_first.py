@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gym_puzzles.core.bits import prefetch
-from gym_puzzles.core.jit import Interface, inline, kernel
+from gym_puzzles.core.jit import Interface, inline, int64, kernel
 
 from ..core.budget import Budget
 from ..core.result import Status, Stop
@@ -123,8 +123,8 @@ def _run(problem: Any, search: _Search, quota: int) -> tuple[int, int]:
     if table.size[0] == 0:
         insert(table, table.states[0])
         links[0, _PARENT] = _NONE
-        if evaluate(problem, table.states[0], table.states[0], np.int64(0)) != PRUNED:  # type: ignore[arg-type]
-            push(heap, np.int64(0), np.int64(0))  # type: ignore[arg-type]
+        if evaluate(problem, table.states[0], table.states[0], int64(0)) != PRUNED:
+            push(heap, int64(0), int64(0))
     expanded = search.work[0] = 0
     while heap.size[0] > 0 and expanded < quota and search.work[0] < SLICE_WORK:
         if min(room_in_table(table), room_in_heap(heap)) < len(children.moves):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.jit import copy, inline, kernel
+from gym_puzzles.core.jit import copy, inline, int64, kernel
 
 from ..core.budget import Budget
 from ..core.result import Status, Stop
@@ -42,7 +42,7 @@ def hash_state(state: np.ndarray) -> int:
     for index in range(len(state)):
         word = (word ^ np.uint64(state[index])) * np.uint64(0x9E3779B97F4A7C15)
         word ^= word >> np.uint64(29)
-    return np.int64((word * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(33))  # type: ignore[return-value]
+    return int64((word * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(33))
 
 
 @inline

@@ -20,6 +20,10 @@ P = ParamSpec("P")
 R = TypeVar("R")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# In a kernel, `int64(x)` widens a small integer, or makes a constant a plain one so that the function it is
+# passed to is not compiled again. To a type checker the result is an `int`.
+int64 = cast(Callable[[Any], int], np.int64)
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk."""

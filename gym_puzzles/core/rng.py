@@ -6,7 +6,7 @@ put in such an array, it seeds all the choices that make that problem.
 
 import numpy as np
 
-from .jit import inline, kernel
+from .jit import inline, int64, kernel
 
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 
@@ -27,8 +27,8 @@ def mix(word: np.uint64) -> np.uint64:
 def next_key(rng: np.ndarray) -> int:
     """63 random bits."""
     state = np.uint64(rng[0]) + _INCREMENT
-    rng[0] = np.int64(state)
-    return np.int64(mix(state) >> np.uint64(1))  # type: ignore[return-value]
+    rng[0] = int64(state)
+    return int64(mix(state) >> np.uint64(1))
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.cell_rules import act, goal_reached, mark_legal, prepare
 from ..core.grid import offset_of
-from ..core.jit import inline, kernel, subroutine
+from ..core.jit import inline, int64, kernel, subroutine
 
 FLOOR, WALL, AGENT_WALL = range(3)
 AGENT = 0
@@ -63,7 +63,7 @@ def find_moved(world: World, positions: np.ndarray, offset: int) -> int:
             cell = positions[pusher] + world.parts[part] + offset
             if world.terrain[cell] == WALL or (pusher == AGENT and world.terrain[cell] == AGENT_WALL):
                 return 0
-            pushed = np.int64(world.owners[cell]) - 1
+            pushed = int64(world.owners[cell]) - 1
             if pushed > AGENT and pushed != pusher:
                 listed = False
                 for index in range(1, count):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.bits import count_bits, lowest_bit
 from ..core.grid import offset_of
-from ..core.jit import copy, inline, kernel, subroutine
+from ..core.jit import copy, inline, int64, kernel, subroutine
 from ..core.rng import below, mix, shuffle, uniform
 from .rules import BOX, BOX_ON_TARGET, FLOOR, PLAYER, TARGET, WALL, WITH_BOX, has_box, is_free
 
@@ -53,7 +53,7 @@ def generate(shop: Workshop, boxes: int, keys: np.ndarray, levels: np.ndarray) -
     """Write the flat cells of a level for each key."""
     for index in range(len(keys)):
         shop.rng[0] = keys[index]
-        best, rooms = np.int64(0), 0
+        best, rooms = int64(0), 0
         while best == 0 or (_has_placed_box(levels[index], boxes) and rooms < _STRICT_ROOMS):
             floor = _carve_room(shop, boxes)
             shuffle(shop.rng, shop.spots[:floor])
@@ -178,7 +178,7 @@ def _carry(shop: Workshop, origin: int, destination: int) -> None:
 
 @inline
 def _hash(cell: int) -> int:
-    return np.int64(mix(np.uint64(cell)) >> np.uint64(1))  # type: ignore[return-value]
+    return int64(mix(np.uint64(cell)) >> np.uint64(1))
 
 
 @inline

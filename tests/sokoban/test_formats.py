@@ -41,7 +41,8 @@ def test_every_encoding_gives_the_same_level(tmp_path, encoding, newline):
 
 
 def test_titles_and_solutions_stay_with_their_boards():
-    text = f"Notes\n\nFirst\n\n{SMALL}\n\nSolution\nl2(\nlu)R\n\n; 2\n{SMALL}\n; 3\n{SMALL}\nTitle: Third\nSolution: R"
+    text = f"Notes\n\nFirst\n\n{SMALL}\n\nSolution\nl2(\nlu)R\n\n"
+    text += f"; 2\n{SMALL}\n; 3\n{SMALL}\nTitle: Third\nSolution: R"
     levels = formats.read(text, "a")
     assert [(p.name, p.title, p.solution) for p in levels] == [
         ("a:1", "First", "l2(lu)R"),

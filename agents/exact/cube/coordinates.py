@@ -70,10 +70,13 @@ def edge_order(cubes: np.ndarray) -> np.ndarray:
     return _order(_edge_stickers(cubes)[:, :8])
 
 
+_SINGLE_TURNS = tuple((turn,) for turn in range(ACTIONS))
+
+
 def explore(
     coordinate: Coordinate,
     size: int,
-    moves: Sequence[Sequence[int]] = tuple((turn,) for turn in range(ACTIONS)),
+    moves: Sequence[Sequence[int]] = _SINGLE_TURNS,
 ) -> tuple[np.ndarray, np.ndarray]:
     """A cube for each value of a coordinate, and its move table: the value after each of `moves`."""
     cubes, table = np.zeros((size, STICKERS), np.uint8), np.zeros((size, len(moves)), np.uint16)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.jit import inline
+from gym_puzzles.core.jit import inline, int64
 from gym_puzzles.tiles.puzzle import Tiles
 
 from ...core.budget import Budget
@@ -50,7 +50,7 @@ def beam_problem(puzzle: Tiles, budget: Budget) -> tuple[Sliding, Start]:
 def _conflicts(problem: Sliding, state: np.ndarray, label: int, cell: int, axis: int) -> int:
     """How many tiles are in conflict with this one if it lies in `cell`, along one axis."""
     lines, count = problem.lines[axis], 0
-    line = np.int64(lines[cell])
+    line = int64(lines[cell])
     if lines[label] == line:
         first, stride = (line, problem.width) if axis else (line * problem.width, 1)
         for index in range(problem.height if axis else problem.width):

@@ -16,8 +16,10 @@ def neighbours(height: int, width: int) -> np.ndarray:
     """(cell, action): where the blank goes, which at the edge is where it was."""
     rules = TileRules.of(height, width)
     rules = rules._replace(ways=rules.ways.astype(np.int64))
-    cells = np.arange(height * width)
-    return np.stack([destination(rules, cells, action) for action in range(ACTIONS)], axis=1).astype(np.uint8)
+    cells = range(height * width)
+    return np.array(
+        [[destination(rules, cell, action) for action in range(ACTIONS)] for cell in cells], np.uint8
+    )
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gym_puzzles.core.jit import inline, kernel
+from gym_puzzles.core.jit import inline, int64, kernel
 
 from ..stored import Report
 from .board import ACTIONS, manhattan, neighbours
@@ -98,7 +98,7 @@ def _free_cells(area: int, entry: int, cells: np.ndarray) -> int:
 @inline
 def _flood(board: _Board, seeds: int, free: int) -> int:
     """Where the blank can go without moving a tile of the pattern."""
-    region, grown = 0, np.int64(seeds)
+    region, grown = 0, int64(seeds)
     while grown != region:
         region = grown
         sideways = region << 1 & board.not_first | region >> 1 & board.not_last

@@ -73,11 +73,11 @@ def measure(estimates: Estimates, state: np.ndarray, fingers: np.ndarray, sums: 
 def _databases(height: int, width: int, patterns: tuple[Pattern, ...], report: Report) -> np.ndarray:
     databases = [np.zeros(1, np.uint8)]
     for index, pattern in enumerate(patterns):
-        databases.append(
-            build_database(
-                height, width, pattern, lambda done, index=index: report((index + done) / len(patterns))
-            )
-        )
+
+        def report_part(done: float, index: int = index) -> None:
+            report((index + done) / len(patterns))
+
+        databases.append(build_database(height, width, pattern, report_part))
     return np.concatenate(databases)
 
 

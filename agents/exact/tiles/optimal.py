@@ -1,7 +1,7 @@
 """Plans for the sliding tiles with the fewest moves."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,14 +74,16 @@ def _ida_star(puzzle: Tiles, estimates: Estimates, budget: Budget) -> list[int]:
 @inline
 def _moved(estimates: Estimates, finger: int, label: int, view: int, origin: int, blank: int) -> int:
     """A finger after one of its tiles slides from `origin` into the blank."""
-    return np.uint32(finger + estimates.digits[label, blank, view] - estimates.digits[label, origin, view])
+    shift = estimates.digits[label, blank, view] - estimates.digits[label, origin, view]
+    return np.uint32(finger + shift)  # type: ignore[return-value]
 
 
 @visit.register(_Deepening)
 def _visit(problem: _Deepening, path: np.ndarray, depth: int, left: int) -> int:
     if left == 0:
         return int(depth > 0)  # the move here left every estimate at 0
-    estimates, ways, last = problem.estimates, problem.neighbours, np.uint8(path[depth])
+    estimates, ways = problem.estimates, problem.neighbours
+    last: Any = np.uint8(path[depth])  # unsigned, so that indexing needs no check for a negative
     state, fingers = problem.states[depth], problem.fingers[depth]
     if depth > 0:
         copy(problem.words[depth - 1], problem.words[depth])
