@@ -6,8 +6,8 @@ ANY = "*"
 SOLVERS: dict[str, dict[str, str]] = {
     "auto": {
         "int": "exact.inequalities.prover:Prover",
-        "sokoban": "exact.sokoban:OptimalSokoban",
-        "pushworld": "rgd.planner:NoveltyRgd",
+        "sokoban": "sokoban.auto:AutoSokoban",
+        "pushworld": "push_rgd.planner:PushRgd",
         "cube": "exact.cube.two_phase:TwoPhase",
         "tiles": "exact.tiles.auto:AnytimeTiles",
         ANY: "exact.breadth_first:BreadthFirst",
@@ -26,4 +26,9 @@ SOLVERS: dict[str, dict[str, str]] = {
     ),
     "rgd": {"pushworld": "rgd.planner:Rgd"},
     "novelty-rgd": {"pushworld": "rgd.planner:NoveltyRgd"},
+    "push-rgd": {"pushworld": "push_rgd.planner:PushRgd"},
+    "forward-backward": {"sokoban": "forward_backward.solver:ForwardBackward"},
 }
+
+# Functions of a preset, a seed, the file to write, and a callback for lines of progress.
+TRAINERS = {"forward-backward": "forward_backward.training:train"}

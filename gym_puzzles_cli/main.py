@@ -7,7 +7,7 @@ import typer
 
 from gym_puzzles import PuzzleError
 
-from . import bench, data, export, generate, listing, play, show, solve, verify
+from . import bench, data, export, generate, listing, play, show, solve, train, verify
 from .common import BAD_INPUT, INTERRUPTED, report_error
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(solve.solve)
 app.command()(verify.verify)
 app.command()(export.export)
 app.command()(generate.generate)
+app.command()(train.train)
 app.command()(bench.bench)
 app.command()(data.data)
 

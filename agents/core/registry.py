@@ -21,7 +21,8 @@ def make(name: str, **settings: Any) -> Solver:
     return _NamedSolver(name, settings)
 
 
-def _import_class(path: str) -> Any:
+def import_entry(path: str) -> Any:
+    """What a `module:name` of the catalog stands for."""
     module, _, name = path.partition(":")
     return getattr(importlib.import_module(f"..{module}", __package__), name)
 
@@ -33,7 +34,7 @@ class _NamedSolver(Solver):
         self._name, self._settings = name, settings
         self._solvers: dict[str, Solver] = {}
         if settings:
-            classes = map(_import_class, SOLVERS[name].values())
+            classes = map(import_entry, SOLVERS[name].values())
             check_names(settings, {key for cls in classes for key in inspect.signature(cls).parameters}, name)
 
     def __repr__(self) -> str:
@@ -50,7 +51,7 @@ class _NamedSolver(Solver):
             if path is None:
                 what = puzzle.name or "this"
                 raise PuzzleError(f"{self._name} solves {', '.join(classes)} puzzles, but {what} is {family}")
-            self._solvers[family] = build(_import_class(path), self._settings, f"{self._name} for {family}")
+            self._solvers[family] = build(import_entry(path), self._settings, f"{self._name} for {family}")
         return self._solvers[family].prepare(puzzle)
 
     def search(self, puzzle: Puzzle, budget: Budget) -> Sequence[Any]:

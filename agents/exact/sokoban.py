@@ -1,5 +1,6 @@
 """Sokoban plans with the fewest moves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,18 +37,22 @@ class OptimalSokoban(Solver):
     """
 
     def search(self, puzzle: Sokoban, budget: Budget) -> list[int]:
-        ground = np.frombuffer(puzzle.ground, np.uint8).copy()
-        pushes, steps, queue = np.empty((3, len(ground)), np.int32)
-        level = _Level(ground, puzzle.width, pushes, steps, queue, np.zeros(1, np.int64))
+        level = _new_level(puzzle)
         _count_pushes(level)
         start = np.array(puzzle.start, np.uint16)
         path = best_first(level, start, 4 * len(puzzle.targets), budget, optimal=True, work=level.work)
-        actions: list[int] = []
-        for before, after, push in zip(path.states, path.states[1:], path.moves, strict=False):
-            walk = np.empty(len(ground), np.int64)
-            length = _walk_to(level, before, int(after[0]) - offset_of(push, puzzle.width), walk)
-            actions += [*walk[:length].tolist(), push]
-        return actions
+        return walk_between(puzzle, zip(path.states[1:, 0].tolist(), path.moves, strict=True))
+
+
+def walk_between(puzzle: Sokoban, pushes: Iterable[tuple[int, int]]) -> list[int]:
+    """The actions of these pushes, each a box's cell and an action, with a shortest walk before each."""
+    level, state = _new_level(puzzle), np.array(puzzle.start, np.uint16)
+    walk, actions = np.empty(len(level.cells), np.int64), []
+    for box, action in pushes:
+        offset = offset_of(action, puzzle.width)
+        actions += [*walk[: _walk_to(level, state, box - offset, walk)].tolist(), action]
+        state[state == box], state[0] = box + offset, box
+    return actions
 
 
 class _Level(NamedTuple):
@@ -57,6 +62,12 @@ class _Level(NamedTuple):
     steps: np.ndarray  # per cell: the player's distance, or _FAR
     queue: np.ndarray
     work: np.ndarray
+
+
+def _new_level(puzzle: Sokoban) -> _Level:
+    ground = np.frombuffer(puzzle.ground, np.uint8).copy()
+    pushes, steps, queue = np.empty((3, len(ground)), np.int32)
+    return _Level(ground, puzzle.width, pushes, steps, queue, np.zeros(1, np.int64))
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Shoham and Elidan 2021: Solving Sokoban with forward-backward reinforcement learning."""
