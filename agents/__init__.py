@@ -1,8 +1,9 @@
 """Solvers for the puzzles of `gym_puzzles`, behind one interface."""
 
 from .core.budget import Budget
+from .core.policy import as_policy
 from .core.registry import make
 from .core.result import Result, Status, Stop
 from .core.solver import Solver
 
-__all__ = ["Budget", "Result", "Solver", "Status", "Stop", "make"]
+__all__ = ["Budget", "Result", "Solver", "Status", "Stop", "as_policy", "make"]

@@ -8,7 +8,7 @@ SOLVERS: dict[str, dict[str, str]] = {
         "int": "exact.inequalities.prover:Prover",
         "sokoban": "sokoban.auto:AutoSokoban",
         "pushworld": "push_rgd.planner:PushRgd",
-        "cube": "exact.cube.two_phase:TwoPhase",
+        "cube": "exact.cube.auto:AnytimeCube",
         "tiles": "exact.tiles.auto:AnytimeTiles",
         ANY: "exact.breadth_first:BreadthFirst",
     },

@@ -1,6 +1,6 @@
 """Export an environment's state as PDDL, run Fast Downward on it, and play the plan.
 
-Needs `pip install "gym-puzzles[planning]"`. Any other planner can take Fast Downward's place.
+Needs the `planning` extra. Any other planner can take Fast Downward's place.
 """
 
 import importlib.util
