@@ -59,11 +59,11 @@ def plot(rows: Iterable[Row], path: Path, against: str = "seconds") -> None:
     axes, groups = figure.subplots(), _groups(rows)
     varies = [len(set(names)) > 1 for names in zip(*groups, strict=True)]
     smallest = 1e-3 if against == "seconds" else 1
-    largest = max(row[against] for group in groups.values() for row in group)
     for index, (names, group) in enumerate(groups.items()):
         costs = sorted(max(row[against], smallest) for row in group if row["status"] == Status.SOLVED)
         name = ", ".join(part for part, shown in zip(names, varies, strict=True) if shown) or names[1]
         style = ("-", "--", "-.", ":")[index % 4]
+        largest = max(row[against] for row in group)  # a line ends where its runs did
         counts = [*range(1, len(costs) + 1), len(costs)]
         axes.step(
             [*costs, max(largest, smallest)], counts, style, where="post", label=name.replace("$", r"\$")

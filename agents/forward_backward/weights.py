@@ -65,7 +65,11 @@ def read_models(path: Path) -> dict[Variant, Model]:
         if content["agent"] != AGENT:
             raise FormatError(str(path), None, f"these weights are for {content['agent']!r}, not {AGENT}")
         if content["format"] != FORMAT_VERSION:
-            raise FormatError(str(path), None, f"it has format {content['format']!r}; upgrade gym-puzzles")
+            raise FormatError(
+                str(path),
+                None,
+                f"its format is {content['format']!r}, not {FORMAT_VERSION}; upgrade gym-puzzles",
+            )
         models = dict(map(_read_entry, content["models"]))
         return {variant: models[variant] for variant in VARIANTS}
     except json.JSONDecodeError as error:

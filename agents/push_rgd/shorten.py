@@ -1,14 +1,14 @@
 """From pushes to a short plan: drop the needless pushes, then find the fewest steps near the rest."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise, product
+from itertools import groupby, islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from gym_puzzles.core.jit import kernel
 from gym_puzzles.pushworld.puzzle import PushWorld
-from gym_puzzles.pushworld.rules import World
+from gym_puzzles.pushworld.rules import AGENT, World
 
 from ..core.budget import Budget
 from ..rgd.steps import expand_steps, meets_goals
@@ -57,14 +57,15 @@ def steps_for(puzzle: PushWorld, pushes: list[int], budget: Budget) -> list[int]
     for push in pushes:
         states.append(puzzle.step((push >> 2, *states[-1][1:]), push & 3))
     layouts = np.array(states)[:, 1:]
-    wider = np.array(list(_straightened(layouts, puzzle.width)))
-    if len(wider) * puzzle.domains[0].sum() <= _MOST_STATES:
-        layouts = wider
+    most = _MOST_STATES // int(puzzle.domains[AGENT].sum())
+    wider = list(islice(_straightened(layouts, puzzle.width), most + 1))
+    if len(wider) <= most:
+        layouts = np.array(wider)
     table = new_table(layouts.shape[1], np.uint16, capacity=1 << len(layouts).bit_length())
     _insert_all(table, layouts.astype(np.uint16))
-    problem = _Corridor(puzzle.world(), puzzle.width, np.array(puzzle.goals), table)
+    problem = _Corridor(puzzle.world(), puzzle.width, np.array(puzzle.goals), table, len(layouts) > most)
     start = np.array(puzzle.start, np.uint16)
-    return best_first(problem, start, puzzle.num_actions, budget, optimal=False).moves
+    return best_first(problem, start, puzzle.num_actions, budget, optimal=False, newest_first=False).moves
 
 
 def _straightened(layouts: np.ndarray, width: int) -> Iterator[np.ndarray]:
@@ -89,6 +90,7 @@ class _Corridor(NamedTuple):
     width: int
     goals: np.ndarray
     layouts: StateTable
+    is_hurried: bool  # too many states to compare: take the latest layout first
 
 
 @expand.register(_Corridor)
@@ -103,4 +105,7 @@ def _is_goal(problem: _Corridor, state: np.ndarray) -> bool:
 
 @evaluate.register(_Corridor)
 def _evaluate(problem: _Corridor, state: np.ndarray, parent: np.ndarray, cost: int) -> int:
-    return PRUNED if find(problem.layouts, state[1:]) == ABSENT else cost
+    layout = find(problem.layouts, state[1:])
+    if layout == ABSENT:
+        return PRUNED
+    return problem.layouts.size[0] - layout if problem.is_hurried else cost

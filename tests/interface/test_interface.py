@@ -69,7 +69,8 @@ def episodes():
             if any(ended):
                 digest.update(env.reset()[0].tobytes())
         limit = gym.spec(name).max_episode_steps
-        yield f"{name} limit {limit} observes {observation.dtype}{observation.shape} episode {digest.hexdigest()[:16]}"
+        observed = f"{observation.dtype}{observation.shape}"
+        yield f"{name} limit {limit} observes {observed} episode {digest.hexdigest()[:16]}"
 
 
 def test_nothing_recorded_has_changed_and_nothing_is_unrecorded(data):

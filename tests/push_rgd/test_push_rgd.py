@@ -7,7 +7,7 @@ import pytest
 import agents
 import gym_puzzles
 from agents import Budget, Status
-from agents.push_rgd import planner
+from agents.push_rgd import planner, shorten
 from agents.push_rgd.board import find_region, list_pushes, make_push, new_board, sorted_by_kind
 from agents.push_rgd.pairs import LOST, estimate, new_pairs
 from agents.push_rgd.shorten import steps_for, without_needless_pushes
@@ -130,6 +130,14 @@ def test_needless_pushes_and_zigzags_go():
     kept = without_needless_pushes(new_board(puzzle, Budget()), puzzle, pushes, Budget())
     assert (len(pushes), len(kept)) == (5, 4)
     assert len(steps_for(puzzle, kept, Budget())) == agents.make("optimal").solve(puzzle).length
+
+
+@pytest.mark.kernels
+def test_plans_with_too_many_states_to_shorten_are_still_written_out(monkeypatch):
+    monkeypatch.setattr(shorten, "_MOST_STATES", 0)
+    assert all(
+        agents.make("push-rgd").solve(puzzle).solved for puzzle in gym_puzzles.load("starter/pushworld")
+    )
 
 
 @pytest.mark.kernels
