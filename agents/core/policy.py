@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gym_puzzles.core.env import PuzzleEnv
 from gym_puzzles.core.errors import PuzzleError
 from gym_puzzles.core.puzzle import Puzzle, current_puzzle
 
@@ -16,6 +15,8 @@ class Policy:
     """Follows a plan, and plans again whenever the environment is not where the plan has it."""
 
     def __init__(self, solver: Solver, env: Any, limits: dict[str, Any]) -> None:
+        from gym_puzzles.core.env import PuzzleEnv  # here, so that `import agents` does not load Numba
+
         if not isinstance(getattr(env, "unwrapped", None), PuzzleEnv):
             raise PuzzleError(f"as_policy() takes one gym-puzzles environment, not {type(env).__name__}")
         self._solver, self._env, self._limits = solver, env, limits

@@ -72,13 +72,13 @@ def read_models(path: Path) -> dict[Variant, Model]:
             )
         models = dict(map(_read_entry, content["models"]))
         return {variant: models[variant] for variant in VARIANTS}
+    except FormatError:  # which is a ValueError too
+        raise
     except json.JSONDecodeError as error:
         raise FormatError(str(path), error.lineno, f"this is not JSON: {error.msg}") from None
     except KeyError as error:
         raise FormatError(str(path), None, f"these are not {AGENT} weights: {error} is missing") from None
     except (TypeError, ValueError, OverflowError, RecursionError) as error:
-        if isinstance(error, FormatError):
-            raise
         raise FormatError(str(path), None, f"these are not {AGENT} weights: {error}") from None
 
 
