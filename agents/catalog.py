@@ -1,6 +1,7 @@
 """Every solver's name, and the class that runs under it for each family of puzzle."""
 
 ANY = "*"
+_SUBGOAL_FAMILIES = ("sokoban", "cube", "int", ANY)  # the others take a user's own parts
 
 # Classes are written `module:Class`, relative to this package, and imported on first use.
 SOLVERS: dict[str, dict[str, str]] = {
@@ -28,7 +29,32 @@ SOLVERS: dict[str, dict[str, str]] = {
     "novelty-rgd": {"pushworld": "rgd.planner:NoveltyRgd"},
     "push-rgd": {"pushworld": "push_rgd.planner:PushRgd"},
     "forward-backward": {"sokoban": "forward_backward.solver:ForwardBackward"},
+    "deepcubea-g": dict.fromkeys(("cube", "tiles", "sokoban"), "deepcubea.solver:DeepCubeAg"),
+    "bf-ksubs": dict.fromkeys(_SUBGOAL_FAMILIES, "ksubs.solver:BfKSubS"),
+    "mcts-ksubs": dict.fromkeys(_SUBGOAL_FAMILIES, "ksubs.solver:MctsKSubS"),
+    "bestfs": dict.fromkeys(_SUBGOAL_FAMILIES, "ksubs.solver:BestFs"),
+    "alphazero": dict.fromkeys(_SUBGOAL_FAMILIES, "ksubs.solver:AlphaZero"),
+    "sts": {ANY: "sts.solver:Sts"},
+    "mcts": {ANY: "sts.solver:Mcts"},
+    "random-shooting": {ANY: "sts.solver:RandomShooting"},
+    "bandit-shooting": {ANY: "sts.solver:BanditShooting"},
+    "ppo": dict.fromkeys(("pushworld", ANY), "model_free.solver:Ppo"),
+    "dqn": dict.fromkeys(("pushworld", ANY), "model_free.solver:Dqn"),
 }
 
-# Functions of a preset, a seed, the file to write, and a callback for lines of progress.
-TRAINERS = {"forward-backward": "forward_backward.training:train"}
+# Functions of a `core.training.Request`, each with the suffix of the file that it writes.
+TRAINERS = {
+    "forward-backward": ("forward_backward.training:train", ".json"),
+    "deepcubea-g": ("deepcubea.training:train", ".safetensors"),
+    **dict.fromkeys(
+        ("bf-ksubs", "mcts-ksubs", "bestfs", "alphazero"), ("ksubs.learned.training:train", ".safetensors")
+    ),
+    **dict.fromkeys(
+        ("sts", "mcts", "random-shooting", "bandit-shooting"), ("sts.training:train", ".safetensors")
+    ),
+    "ppo": ("model_free.training:train", ".safetensors"),
+    "dqn": ("model_free.training:train", ".safetensors"),
+}
+
+# The optional packages that solvers import, and the extra that installs each.
+EXTRAS = dict.fromkeys(("torch", "safetensors", "stable_baselines3", "clingo", "tensorboard"), "learn")

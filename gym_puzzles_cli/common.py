@@ -27,6 +27,9 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="A setting of random/... sources, such as boxes=3."),
 ]
 JobsOption = Annotated[int, typer.Option("--jobs", min=1, help="How many problems to work on at once.")]
+RayOption = Annotated[
+    str | None, typer.Option("--ray", metavar="ADDRESS", help="Run the workers on this Ray cluster.")
+]
 
 
 def say(message: object) -> None:

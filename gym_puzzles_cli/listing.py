@@ -2,7 +2,7 @@
 
 import gymnasium as gym
 
-from agents.catalog import ANY, SOLVERS
+from agents.catalog import SOLVERS
 from gym_puzzles.core.family import FAMILIES
 from gym_puzzles.sources.published import NAMED_SOURCES
 
@@ -26,5 +26,6 @@ def list_all() -> None:
     ]
     print_table(("Source", "Puzzle", "Levels"), [*named, *generated, *files])
     print()
-    takes = ((name, ", ".join(FAMILIES if ANY in classes else classes)) for name, classes in SOLVERS.items())
+    named = {name: [family for family in FAMILIES if family in classes] for name, classes in SOLVERS.items()}
+    takes = ((name, ", ".join(families or FAMILIES)) for name, families in named.items())
     print_table(("Solver", "Puzzles"), takes)

@@ -44,13 +44,23 @@ def solve(
     ] = None,
     seed: SeedOption = 0,
     settings: SetOption = None,
+    goal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Reach this ASP program's goal instead, or a built-in one: cross6."
+        ),
+    ] = None,
+    strip: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Picture the subgoals of one plan, or else each step.")
+    ] = None,
 ) -> None:
     """Solve puzzles, and print plans that have been checked against the rules."""
-    solver = agents.make(agent, **parse_settings(options))
+    chosen = parse_settings(options) | ({} if goal is None else {"goal": goal})
+    solver = agents.make("deepcubea-g" if goal is not None and agent == "auto" else agent, **chosen)
     limits: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit}
     limits["memory_limit"] = memory_limit and memory_limit * 2**20
     puzzles = Selection(sources, seed, settings)
-    animated = puzzles.only("--gif") if gif else None
+    animated = puzzles.only("--gif" if gif else "--strip") if gif or strip else None
     for levels in puzzles.sets:  # refuse the wrong solver before any time is spent
         for puzzle in levels.representatives():
             solver.prepare(puzzle)
@@ -62,11 +72,8 @@ def solve(
             print(json.dumps(result.summary()) if as_json else _describe(result), flush=True)
             if "error" in result.details:
                 say(f"{result.problem}: {result.agent} {result.details['error']}")
-    if gif and animated and result.solved:
-        from gym_puzzles.core.pictures import save_animation
-
-        with writing_to(gif):
-            save_animation(animated, result.actions, gif)
+    if animated and result.solved:
+        _draw(animated, result, gif, strip)
     if len(puzzles) > 1:
         say(f"solved {solved} of {len(puzzles)}")
     puzzles.finish(solved == len(puzzles))
@@ -89,6 +96,22 @@ def _results(
         finally:
             status.clear()
         yield result
+
+
+def _draw(puzzle: Puzzle, result: Result, gif: Path | None, strip: Path | None) -> None:
+    from gym_puzzles.core.pictures import save_animation, save_strip
+
+    if gif:
+        with writing_to(gif):
+            save_animation(puzzle, result.actions, gif)
+    if strip:
+        with writing_to(strip):
+            save_strip(
+                puzzle,
+                result.actions,
+                result.details.get("subgoals", range(1, len(result.actions) + 1)),
+                strip,
+            )
 
 
 def _describe(result: Result) -> str:

@@ -1,5 +1,7 @@
 import os
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -7,6 +9,7 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 # Set before any test runs, so that neither a test nor its subprocess can reach the real download host.
 os.environ["GYM_PUZZLES_MIRROR"] = str(DATA / "mirror")
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests run side by side already
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
 
@@ -17,3 +20,25 @@ def data():
         reason = "the public test data is not in ../shared/data"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
     return DATA
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process, in an empty folder."""
+    from gym_puzzles_cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gym-puzzles", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run

@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
 
 from gym_puzzles.core.errors import PuzzleError
@@ -15,10 +16,6 @@ class Policy:
     """Follows a plan, and plans again whenever the environment is not where the plan has it."""
 
     def __init__(self, solver: Solver, env: Any, limits: dict[str, Any]) -> None:
-        from gym_puzzles.core.env import PuzzleEnv  # here, so that `import agents` does not load Numba
-
-        if not isinstance(getattr(env, "unwrapped", None), PuzzleEnv):
-            raise PuzzleError(f"as_policy() takes one gym-puzzles environment, not {type(env).__name__}")
         self._solver, self._env, self._limits = solver, env, limits
         self._plan: deque[Any] = deque()
         self._expected: Puzzle | None = None
@@ -44,6 +41,18 @@ class Policy:
 
 def as_policy(
     solver: Solver, env: Any, *, time_limit: float | None = None, node_limit: int | None = None
-) -> Policy:
-    """Something with `predict(observation)` that plays `env` by `solver`. The limits are for each search."""
-    return Policy(solver, env, {"time_limit": time_limit, "node_limit": node_limit})
+) -> Any:
+    """Something with `predict(observation)` that plays `env` by `solver`. The limits are for each search.
+
+    The planners of the `sts` family also play environments that are no puzzles.
+    """
+    from gym_puzzles.core.env import PuzzleEnv  # here, so that `import agents` does not load Numba
+
+    if isinstance(getattr(env, "unwrapped", None), PuzzleEnv):
+        return Policy(solver, env, {"time_limit": time_limit, "node_limit": node_limit})
+    policy = solver._policy_for(env) if isinstance(env, gym.Env) else None
+    if policy is None:
+        raise PuzzleError(f"as_policy() takes one gym-puzzles environment, not {type(env).__name__}")
+    if (time_limit, node_limit) != (None, None):
+        raise PuzzleError("on an environment that is no puzzle, set the planner's passes in place of a limit")
+    return policy

@@ -5,11 +5,11 @@ import inspect
 from collections.abc import Sequence
 from typing import Any
 
-from gym_puzzles.core.errors import PuzzleError
+from gym_puzzles.core.errors import PuzzleError, import_extra
 from gym_puzzles.core.puzzle import Puzzle
 from gym_puzzles.core.settings import build, check_names
 
-from ..catalog import ANY, SOLVERS
+from ..catalog import ANY, EXTRAS, SOLVERS
 from .budget import Budget
 from .solver import Solver
 
@@ -21,10 +21,20 @@ def make(name: str, **settings: Any) -> Solver:
     return _NamedSolver(name, settings)
 
 
+def takes(name: str, setting: str) -> bool:
+    """Whether a solver has this setting, for every family."""
+    return all(setting in inspect.signature(import_entry(path)).parameters for path in SOLVERS[name].values())
+
+
 def import_entry(path: str) -> Any:
     """What a `module:name` of the catalog stands for."""
     module, _, name = path.partition(":")
-    return getattr(importlib.import_module(f"..{module}", __package__), name)
+    try:
+        return getattr(importlib.import_module(f"..{module}", __package__), name)
+    except ModuleNotFoundError as error:
+        if (package := str(error.name).partition(".")[0]) in EXTRAS:
+            import_extra(package, EXTRAS[package])
+        raise
 
 
 class _NamedSolver(Solver):
@@ -36,6 +46,10 @@ class _NamedSolver(Solver):
         if settings:
             classes = map(import_entry, SOLVERS[name].values())
             check_names(settings, {key for cls in classes for key in inspect.signature(cls).parameters}, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what it has loaded."""
+        return _NamedSolver, (self._name, self._settings)
 
     def __repr__(self) -> str:
         return f"<Solver {self._name}>"
@@ -53,6 +67,10 @@ class _NamedSolver(Solver):
                 raise PuzzleError(f"{self._name} solves {', '.join(classes)} puzzles, but {what} is {family}")
             self._solvers[family] = build(import_entry(path), self._settings, f"{self._name} for {family}")
         return self._solvers[family].prepare(puzzle)
+
+    def _policy_for(self, env: Any) -> Any:
+        path = SOLVERS[self._name].get(ANY)
+        return path and build(import_entry(path), self._settings, self._name)._policy_for(env)
 
     def search(self, puzzle: Puzzle, budget: Budget) -> Sequence[Any]:
         return self.prepare(puzzle).search(puzzle, budget)

@@ -4,27 +4,32 @@ import contextlib
 import math
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import time
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
 from multiprocessing.connection import Connection, wait
+from typing import Any
 
 from gym_puzzles.core.errors import PuzzleError
 from gym_puzzles.core.puzzle import Puzzle
 
 from .budget import Budget
+from .cluster import Cluster, WorkerLost
 from .memory import machine_bytes, resident_bytes
 from .result import Result, Status
 from .solver import Solver
+from .threads import single_threaded_children
 
 # Allowances for what a budget leaves out: the interpreter, compiling, and building tables.
 GRACE_SECONDS = 240.0
 GRACE_BYTES = 2 * 2**30
 
 _POLL_SECONDS = 0.2
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -33,15 +38,22 @@ class Job:
 
     solver: Solver
     puzzle: Puzzle
-    limits: Mapping[str, float | None] = field(default_factory=dict)
+    limits: Mapping[str, Any] = field(default_factory=dict)
 
     def failure(self, status: Status, seconds: float, error: str) -> Result:
         return Result(self.puzzle.name, self.solver.name, status, [], None, 0, seconds, {"error": error})
 
 
-def run_jobs(jobs: Iterable[Job], workers: int) -> Generator[tuple[int, Result], None, None]:
-    """Yield each job's place and result as it finishes. Workers share the default memory limit."""
-    pending = enumerate(jobs)
+Finished = Generator[tuple[int, Result], None, None]
+
+
+def run_jobs(jobs: Iterable[Job], workers: int, ray: str | None = None) -> Finished:
+    """Yield each job's place and result as it finishes: on `workers` processes, or on a Ray cluster."""
+    return _run_locally(enumerate(jobs), workers) if ray is None else _run_on_ray(enumerate(jobs), ray)
+
+
+def _run_locally(pending: Iterator[tuple[int, Job]], workers: int) -> Finished:
+    """Workers share the default memory limit."""
     memory_share = machine_bytes() // (2 * workers)
     idle: list[_Worker] = []
     busy: dict[_Worker, int] = {}
@@ -67,6 +79,37 @@ def run_jobs(jobs: Iterable[Job], workers: int) -> Generator[tuple[int, Result],
             worker.stop()
 
 
+def _run_on_ray(pending: Iterator[tuple[int, Job]], address: str) -> Finished:
+    """Ray runs a job again if its worker dies."""
+    with Cluster(address) as cluster:
+        running: dict[Any, tuple[int, Job]] = {}
+        while True:
+            for place, job in islice(pending, 2 * cluster.cores - len(running)):
+                running[cluster.submit(_run_watched, job)] = place, job
+            if not running:
+                return
+            task = cluster.first_done(list(running))
+            place, job = running.pop(task)
+            try:
+                yield place, cluster.result(task)
+            except WorkerLost as error:
+                yield place, job.failure(Status.GAVE_UP, 0.0, str(error))
+
+
+_kept: list["_Worker"] = []  # by a Ray worker, from one job to the next
+
+
+def _run_watched(job: Job) -> Result:
+    """Ray would not stop a solver that hangs, so there too a job runs in a process that is watched."""
+    if not _kept or not _kept[0].process.is_alive():
+        _kept[:] = [_Worker()]
+    (worker,) = _kept
+    worker.begin(job, machine_bytes() // (2 * (os.cpu_count() or 1)))
+    while (result := worker.result()) is None:
+        wait([worker.connection], _POLL_SECONDS)
+    return result
+
+
 def in_order(results: Iterable[tuple[int, Result]]) -> Iterator[Result]:
     """The results of `run_jobs` in the order of the jobs, each as soon as those before it are in."""
     early, turn = {}, 0
@@ -82,7 +125,7 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        with _single_threaded_children():
+        with single_threaded_children():
             self.process.start()
         theirs.close()
 
@@ -94,7 +137,7 @@ class _Worker:
             limits["memory_limit"] or 0,
         )
         with contextlib.suppress(OSError):  # a dead worker is reported by `result`
-            self.connection.send(Job(job.solver, job.puzzle, limits))
+            self.connection.send((pickle.dumps(job.solver), job.puzzle, limits))
 
     def result(self) -> Result | None:
         """The job's result, or None while it may go on."""
@@ -126,18 +169,6 @@ class _Worker:
         self.connection.close()
 
 
-@contextlib.contextmanager
-def _single_threaded_children() -> Iterator[None]:
-    """Libraries read these on import, which in a new process comes before any code of ours."""
-    added = [name for name in _THREAD_LIMITS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
-    try:
-        yield
-    finally:
-        for name in added:
-            del os.environ[name]
-
-
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and ends its workers
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that solvers clean up
@@ -146,9 +177,12 @@ def _serve(connection: Connection) -> None:
         if connection.poll():  # nothing is sent during a job, so this is the end of the pipe
             sys.exit(1)
 
+    solver_of = lru_cache(1)(pickle.loads)  # so that a run of jobs loads its solver's weights once
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
-            job, began = connection.recv(), time.monotonic()
+            solver, puzzle, limits = connection.recv()
+            job, began = Job(solver_of(solver), puzzle, limits), time.monotonic()
+            answer: Result | PuzzleError
             try:
                 answer = job.solver.solve(job.puzzle, **job.limits, progress=leave_if_orphaned)
             except PuzzleError as error:

@@ -17,6 +17,11 @@ class Solver(ABC):
     def name(self) -> str:
         return type(self).__name__
 
+    @property
+    def _has_own_goal(self) -> bool:
+        """Whether the solver seeks a goal from its settings, and itself checks that its plan ends there."""
+        return False
+
     @abstractmethod
     def search(self, puzzle: Any, budget: Budget) -> Sequence[Any]:
         """Return actions that solve `puzzle` from its start, which is not solved, or raise `Stop`."""
@@ -24,6 +29,10 @@ class Solver(ABC):
     def prepare(self, puzzle: Puzzle) -> "Solver":
         """The solver that will search `puzzle`, or an error if it is of the wrong kind. Not timed."""
         return self
+
+    def _policy_for(self, env: Any) -> Any:
+        """Something with `predict` that plays an environment which is no puzzle, or None."""
+        return None
 
     def solve(
         self,
@@ -53,7 +62,7 @@ class Solver(ABC):
         actions: list[Any] = []
         status = Status.SOLVED
         try:
-            if not puzzle.is_solved(puzzle.start):
+            if solver._has_own_goal or not puzzle.is_solved(puzzle.start):
                 actions = list(solver.search(puzzle, budget))
         except Stop as stop:
             status = stop.status
@@ -61,7 +70,7 @@ class Solver(ABC):
             status = Status.MEMORY_LIMIT
         seconds, plan = budget.seconds, None
         if status is Status.SOLVED:
-            actions = self._verified(puzzle, actions)
+            actions = actions if solver._has_own_goal else self._verified(puzzle, actions)
             plan = puzzle.format_plan(actions)
         return Result(puzzle.name, self.name, status, actions, plan, budget.nodes, seconds, budget.details)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from gym_puzzles.sokoban.analysis.level import Level
 from gym_puzzles.sokoban.puzzle import Sokoban
 
 from ..core.budget import Budget
+from ..core.training import Request
 from ..sokoban.moves import Guide, new_guide
 from ..sokoban.search import Search
 from .agents import BACKWARD_NODES, backward_agent, forward_agent
@@ -41,18 +41,20 @@ PRESETS = {
 }
 
 
-def train(preset: str, seed: int, output: Path, report: Callable[[str], None]) -> None:
-    """Train a model for each variant, and write them to `output`."""
+def train(request: Request) -> None:
+    """Train a model for each variant, and write them to one file."""
+    request.refuse_all()
+    preset, seed = request.preset, request.seed
     settings = PRESETS[preset]
     levels = [Level(puzzle) for puzzle in gym_puzzles.load(settings.source) if isinstance(puzzle, Sokoban)]
-    trainer, models = _Trainer(settings, levels, seed, report), {}
+    trainer, models = _Trainer(settings, levels, seed, request.report), {}
     for connectivity in (True, False):
         backward = trainer.backward_model(Variant(False, False, connectivity))
         guides = [_hints(level, backward) for level in levels]
         for variant in VARIANTS:
             if variant.connectivity == connectivity:
                 models[variant] = Model(backward, trainer.forward_model(variant, guides))
-    write_models(output, models, {"preset": preset, "seed": seed, **asdict(settings)})
+    write_models(request.output, models, {"preset": preset, "seed": seed, **asdict(settings)})
 
 
 def _hints(level: Level, weights: np.ndarray) -> Guide:

@@ -103,6 +103,11 @@ class PuzzleEnv(gym.Env):
             self.render()
         return observation, reward, solved, False, {"is_success": solved, "action_mask": mask}
 
+    def action_masks(self) -> np.ndarray:
+        """`info["action_mask"]` as booleans, under the name that MaskablePPO asks for."""
+        _ = self.puzzle
+        return self._simulator.look()[2].astype(np.bool_)
+
     def get_state(self) -> Snapshot:
         return Snapshot(self.puzzle, self._simulator.state())
 

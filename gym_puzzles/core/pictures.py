@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ MAX_FRAMES = 400
 
 _MARGIN, _CAPTION_HEIGHT, _CAPTION_SIZE = 16, 28, 15
 _SHEET_WIDTH, _LEAST_THUMBNAIL = 2400, 200
+_STRIP_COLUMNS = 12
 _FRAMES_PER_MOVE = 4
 _FASTEST_FRAME_MS, _LONGEST_MS, _FIRST_HOLD_MS, _LAST_HOLD_MS = 40, 30_000, 800, 2000
 _PALETTE_SAMPLES, _NEARLY_WHITE = 8, 244
@@ -36,10 +38,23 @@ def save_picture(puzzles: Puzzle | Sequence[Puzzle], path: str | os.PathLike[str
             "select some, as in SOURCE:1-20"
         )
     if len(puzzles) > 1:
-        _write(_sheet(list(puzzles)), path, "PNG")
+        _write(_sheet(list(puzzles), math.ceil(math.sqrt(len(puzzles)))), path, "PNG")
     else:
         picture = drawing_of(puzzles[0]).draw(puzzles[0], puzzles[0].start)
         _write(framed(picture, _with_margins(picture.shape[1::-1])), path, "PNG")
+
+
+def save_strip(
+    puzzle: Puzzle, actions: Sequence[Any], stops: Sequence[int], path: str | os.PathLike[str]
+) -> None:
+    """Write a PNG of the start, and of the state after each of these numbers of actions, side by side."""
+    path, states = _checked(path, ".png"), puzzle.replay(actions)
+    if len(stops) >= MAX_SHEET_PUZZLES:
+        raise PuzzleError(f"a picture holds at most {MAX_SHEET_PUZZLES:,} states, not {len(stops) + 1:,}")
+    shown = [
+        replace(puzzle.at(states[stop]), name=f"step {stop}" if stop else "start") for stop in (0, *stops)
+    ]
+    _write(_sheet(shown, min(len(shown), _STRIP_COLUMNS)), path, "PNG")
 
 
 def save_animation(puzzle: Puzzle, actions: Sequence[Any], path: str | os.PathLike[str]) -> None:
@@ -86,8 +101,7 @@ def _durations(frames: int, seconds: float) -> list[int]:
     return [_FIRST_HOLD_MS, *[each] * (frames - 2), max(each, _LAST_HOLD_MS)][:frames]
 
 
-def _sheet(puzzles: list[Puzzle]) -> Image.Image:
-    columns = math.ceil(math.sqrt(len(puzzles)))
+def _sheet(puzzles: list[Puzzle], columns: int) -> Image.Image:
     widest = max(drawing_of(puzzle).FRAME for puzzle in puzzles)
     scale = min(1, max(_LEAST_THUMBNAIL / min(widest), _SHEET_WIDTH / columns / widest[0]))
     room = round(widest[0] * scale), round(widest[1] * scale)

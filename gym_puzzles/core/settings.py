@@ -1,6 +1,7 @@
 """Checks on the settings that users pass to environments, generators and solvers."""
 
 import inspect
+import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
@@ -30,6 +31,14 @@ def check_int(name: str, value: Any, low: int, high: int | None = None) -> int:
         span = f"of at least {low}" if high is None else f"from {low} to {high}"
         raise PuzzleError(f"{name} must be a whole number {span}, not {value!r}")
     return int(value)
+
+
+def check_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and math.isfinite(value) and low <= value <= high):
+        span = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise PuzzleError(f"{name} must be a number {span}, not {value!r}")
+    return float(value)
 
 
 def check_size(value: Any, low: int, high: int) -> tuple[int, int]:

@@ -117,6 +117,11 @@ class PuzzleVectorEnv(VectorEnv):
         info = self._info(np.ones(count, np.bool_)) | final
         return self._observe(episodes.cells), paid, terminated, truncated, info
 
+    def action_masks(self) -> np.ndarray:
+        """`info["action_mask"]` as booleans."""
+        self._require_episodes()
+        return self._episodes.masks.astype(np.bool_)
+
     def get_state(self) -> list[Snapshot]:
         """A snapshot of each episode. A single environment's `set_state` takes them too."""
         self._require_episodes()

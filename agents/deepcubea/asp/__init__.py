@@ -1,0 +1,1 @@
+"""Goals written as answer set programs, and solved by clingo."""

@@ -1,0 +1,49 @@
+"""What the solver does differently for each family of puzzle."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gym_puzzles.cube.pieces import Completions
+from gym_puzzles.cube.puzzle import Cube
+from gym_puzzles.cube.rules import ANY
+
+from ..learning.domains.cube import CubeDomain
+from ..learning.domains.domain import Domain
+from ..learning.domains.sokoban import SokobanDomain
+from ..learning.domains.tiles import TilesDomain
+
+
+def _whole_cube(puzzle: Cube, random: np.random.Generator) -> Cube:
+    if ANY not in puzzle.goal:
+        return puzzle
+    completions = Completions(puzzle.goal)
+    number = random.integers(min(completions.count, 2**63), size=1)
+    return Cube(puzzle.start, tuple(completions.numbered(number)[0].tolist()))
+
+
+class Family(NamedTuple):
+    """The defaults of the solver's settings, and two functions of a puzzle.
+
+    Attributes:
+        depth: Where a first beam gives up.
+        whole_goal: The same problem, with one state that meets its goal in the goal's place.
+    """
+
+    domain: Callable[[Any], Domain]
+    method: str
+    batch: int
+    weight: float
+    width: int
+    depth: int
+    whole_goal: Callable[[Any, np.random.Generator], Any] | None = None
+
+
+FAMILIES = {
+    "cube": Family(lambda _: CubeDomain(), "beam", 1000, 0.6, 2**13, 32, _whole_cube),
+    "tiles": Family(lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400),
+    "sokoban": Family(
+        lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200
+    ),
+}

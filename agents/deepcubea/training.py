@@ -1,0 +1,149 @@
+"""Learning the heuristic: first from random walks, then by deep approximate value iteration."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from gym_puzzles.core.settings import build, check_choice, check_int, check_names
+from gym_puzzles.sokoban.generator import Generator as SokobanGenerator
+from gym_puzzles.tiles.generator import Generator as TilesGenerator
+
+from ..core.training import Request
+from ..learning.descent import Lesson, descend
+from ..learning.domains.cube import CubeDomain
+from ..learning.domains.domain import LOST, NO_MOVE, Domain, Pairs
+from ..learning.domains.sokoban import SokobanDomain
+from ..learning.domains.tiles import TilesDomain
+from ..learning.hardware import check_device
+from ..learning.run import Run, with_options
+from .heuristic import AGENT, Heuristic, Network
+from .presets import Training, preset
+
+_DISTANCE_WEIGHT = 0.2  # beside the policy's loss
+_GREED = 2.0  # the policy's target is a softmax of the children's distances, times minus this
+_HOPELESS = 60.0  # the most that a target may exceed the lower bound by: lost positions would rise for ever
+_ROUNDS = 16  # a followed pair comes back this many batches later, so that neighbouring batches differ
+
+
+def train(request: Request) -> None:
+    request.refuse("env", "jobs", "ray")
+    device = check_device(request.device)
+    domain, settings = _task(request)
+    torch.manual_seed(request.seed)
+    network = Network(domain, asdict(settings)).to(device)
+    target = deepcopy(network).requires_grad_(False)
+    with Run(
+        request, AGENT, domain.name, settings, network, settings.make_optimizer(network), [target]
+    ) as run:
+        trainer = Trainer(run, settings, domain.for_training(run.random()), network, target)
+        if descend(run, settings, trainer.walks(), (0, settings.pretraining)):
+            target.load_state_dict(network.state_dict())
+            run.keep_stage("walks")
+        descend(run, settings, trainer.value_iteration(), (settings.pretraining, 1), settings.refining_pace)
+
+
+def _task(request: Request) -> tuple[Domain, Training]:
+    family = request.puzzle or "cube"
+    check_choice("--puzzle", family, ("cube", "tiles", "sokoban"))
+    known = {"cube": (), "tiles": ("size",), "sokoban": ("size", "boxes")}[family]
+    check_names(request.problems, known, f"training on {family}")
+    if family == "tiles":
+        height, width = build(TilesGenerator, request.problems, family).shape
+        settings = with_options(preset(request.preset, family, height * width), request.options)
+        return TilesDomain(height, width), settings
+    settings = with_options(preset(request.preset, family, 0), request.options)
+    if family == "cube":
+        return CubeDomain(), settings
+    levels = build(SokobanGenerator, request.problems, family)
+    return SokobanDomain(*levels.shape, levels.boxes, check_int("levels", settings.levels, 1)), settings
+
+
+@dataclass(frozen=True)
+class Trainer:
+    run: Run
+    settings: Training
+    domain: Domain
+    network: Network
+    target: Network
+
+    def walks(self) -> Iterator[Lesson]:
+        """Learn each walk's length and first action. It needs no look-ahead, so it is far faster."""
+        while True:
+            pairs = self._draw(self.settings.batch, self.run.random())
+            yield self._lesson(pairs, pairs.steps.astype(np.float32), self._walked(pairs))
+
+    def value_iteration(self) -> Iterator[Lesson]:
+        """Equation 4: h(s, G) learns 1 + the least distance that the target network gives a child of s."""
+        settings, target, best, stale = self.settings, Heuristic(self.domain, self.target), -1, 0
+        test = self._draw(settings.test_pairs, np.random.default_rng(0))
+        followed = deque(self._draw(0, self.run.random()) for _ in range(_ROUNDS))
+        for step in itertools.count(1):
+            random, old = self.run.random(), followed.popleft()
+            new = self._draw(settings.batch - len(old.states), random)
+            pairs = Pairs(*map(np.concatenate, zip(old, new, strict=True)))
+            children, distances = target.look_ahead(pairs.states, pairs.goals)
+            least = distances.min(axis=1)
+            policies = np.exp(_GREED * (least[:, None] - distances))
+            policies *= (1 - settings.walk_trust) / policies.sum(axis=1, keepdims=True)
+            yield self._lesson(pairs, 1 + least, policies + settings.walk_trust * self._walked(pairs))
+
+            rows = np.flatnonzero(
+                (least > 0) & (least < LOST) & (random.random(len(least)) < settings.following)
+            )
+            states = children[rows, distances[rows].argmin(axis=1)]
+            followed.append(Pairs(states, pairs.goals[rows], pairs.steps[rows], np.full(len(rows), NO_MOVE)))
+            if step % settings.test_every == 0:
+                solved, stale = self._greedy_successes(test), stale + 1
+                self.run.log(greedy_solved=solved / settings.test_pairs)
+                if solved > best or stale == settings.patience:
+                    best, stale = solved, 0
+                    self.target.load_state_dict(self.network.state_dict())
+                    torch.clear_autocast_cache()
+
+    def _draw(self, count: int, random: np.random.Generator) -> Pairs:
+        """Pairs that are not solved already, as the search never asks about those."""
+        settings, drawn = self.settings, count + count // 4
+        steps = np.ceil(settings.longest_walk * random.random(drawn) ** settings.walk_skew).astype(np.int64)
+        kept = np.where(random.random(drawn) < settings.whole_goals, 1.0, random.random(drawn))
+        pairs = self.domain.pairs(steps, kept, random)
+        rows = np.flatnonzero(~self.domain.solved(pairs.states, pairs.goals))[:count]
+        pairs = Pairs(*(column[rows] for column in pairs))
+        if len(rows) < count:
+            return Pairs(*map(np.concatenate, zip(pairs, self._draw(count - len(rows), random), strict=True)))
+        return pairs
+
+    def _walked(self, pairs: Pairs) -> np.ndarray:
+        """The walks' first actions, one-hot. A row is all zero if there is none."""
+        return (pairs.actions[:, None] == np.arange(self.domain.actions)).astype(np.float32)
+
+    def _lesson(self, pairs: Pairs, distances: np.ndarray, policies: np.ndarray) -> Lesson:
+        features, bounds = self.domain.features(pairs.states, pairs.goals)
+        beyond, logits = self.network(self._tensor(features))
+        wanted = self._tensor(np.clip(distances - bounds, 0, _HOPELESS))
+        losses = {
+            "distance": _DISTANCE_WEIGHT * functional.huber_loss(beyond, wanted, delta=2.0),
+            "policy": functional.cross_entropy(logits, self._tensor(policies)),
+        }
+        self.run.log(mean_distance=float(np.mean(bounds) + wanted.mean()))
+        return Lesson(losses, len(bounds))
+
+    def _tensor(self, array: np.ndarray) -> Tensor:
+        return torch.from_numpy(array).to(self.network.output.weight.device)
+
+    def _greedy_successes(self, test: Pairs) -> int:
+        heuristic, states, goals, solved = Heuristic(self.domain, self.network), test.states, test.goals, 0
+        for _ in range(self.settings.test_steps):
+            children, distances = heuristic.look_ahead(states, goals)
+            least = distances.min(axis=1)
+            solved, rows = solved + int((least == 0).sum()), np.flatnonzero((least > 0) & (least < LOST))
+            if not len(rows):
+                break
+            states, goals = children[rows, distances[rows].argmin(axis=1)], goals[rows]
+        return solved

@@ -1,0 +1,1 @@
+"""What the neural solvers share: networks, the training loop and checkpoints."""

@@ -1,0 +1,25 @@
+"""Making the environment that a training run or a checkpoint names."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium as gym
+
+from gym_puzzles.core.errors import PuzzleError
+
+_NAMESPACE = "gym_puzzles/"
+
+
+def full_id(name: str) -> str:
+    """A registered id. Ours may be given without their namespace. No module is imported for it."""
+    for candidate in (name, _NAMESPACE + name):
+        if candidate in gym.registry:
+            return candidate
+    raise PuzzleError(f"no environment is registered as {name!r}; `gym-puzzles list` shows ours")
+
+
+def make_env(name: str, settings: Mapping[str, Any]) -> gym.Env:
+    try:
+        return gym.make(full_id(name), **settings)
+    except (TypeError, gym.error.Error) as error:
+        raise PuzzleError(f"{name} cannot be made: {str(error).splitlines()[0]}") from None
