@@ -1,0 +1,99 @@
+"""Runs Stable-Baselines3's PPO or DQN as a resumable training run."""
+
+from dataclasses import asdict
+from typing import Any
+
+import gymnasium as gym
+import torch
+from stable_baselines3 import DQN, PPO
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.vec_env import VecEnv
+
+from gym_puzzles.core.errors import PuzzleError
+
+from ..core.training import Request
+from ..learning.environments import full_id, make_env
+from ..learning.hardware import check_device
+from ..learning.run import Run, with_options
+from .presets import LEVEL_0, DqnTraining, PpoTraining, Training, policy_arguments, preset
+from .vec_env import make_vec_env
+
+_ENDLESS = 2**62  # the run decides when to stop
+_BUFFER_BYTES = 2**31
+
+
+def train(request: Request) -> None:
+    request.refuse("puzzle", "jobs", "ray")
+    device, env_id = check_device(request.device), full_id(request.env or LEVEL_0)
+    settings = with_options(preset(request.preset, request.agent, env_id), request.options)
+    make_env(env_id, request.problems).close()  # for its clear errors
+    limit = {"max_episode_steps": settings.steps} if settings.steps else {}
+    envs = make_vec_env(env_id, settings.envs, **limit | dict(request.problems))
+    model = _model(settings, envs, request.seed, device)
+    model.set_logger(Logger(None, []))
+    learner = model.q_net if isinstance(model, DQN) else model.policy
+    model.policy.optimizer = optimizer = settings.make_optimizer(learner)
+    with Run(request, request.agent, env_id, settings, model.policy, optimizer) as run:
+        envs.seed(int(run.random().integers(2**62)))
+        model.lr_schedule = lambda _: settings.rate(run.progress, run.samples)
+        if isinstance(settings, DqnTraining) and isinstance(model, DQN):
+            model.exploration_schedule = lambda _: _epsilon(settings, run.progress)
+        model.learn(_ENDLESS, _Reporter(run), log_interval=None)  # type: ignore[arg-type]
+    envs.close()
+
+
+def _model(settings: Training, envs: VecEnv, seed: int, device: torch.device) -> PPO | DQN:
+    shared: dict[str, Any] = {"gamma": settings.discount, "seed": seed, "device": device}
+    shared["policy_kwargs"] = policy_arguments(asdict(settings), envs.observation_space)
+    if isinstance(settings, PpoTraining):
+        return PPO(
+            "MlpPolicy",
+            envs,
+            n_steps=settings.rollout,
+            batch_size=settings.batch,
+            n_epochs=settings.epochs,
+            gae_lambda=settings.gae_lambda,
+            ent_coef=settings.entropy_cost,
+            **shared,
+        )
+    assert isinstance(settings, DqnTraining)
+    if not isinstance(envs.action_space, gym.spaces.Discrete):
+        raise PuzzleError(f"dqn needs discrete actions, not {envs.action_space}; ppo takes these")
+    inserted = settings.envs * settings.rollout
+    return DQN(
+        "MlpPolicy",
+        envs,
+        buffer_size=min(settings.buffer, _BUFFER_BYTES // envs.observation_space.sample().nbytes),
+        learning_starts=inserted,
+        batch_size=settings.batch,
+        train_freq=settings.rollout,
+        gradient_steps=max(1, round(settings.samples_per_insert * inserted / settings.batch)),
+        n_steps=settings.n_steps,
+        target_update_interval=settings.target_every,
+        **shared,
+    )
+
+
+def _epsilon(settings: DqnTraining, progress: float) -> float:
+    left = max(0.0, 1 - progress / settings.exploration) if settings.exploration else 0.0
+    return settings.epsilon + (1 - settings.epsilon) * left
+
+
+class _Reporter(BaseCallback):
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self._run, self._counted = run, 0
+
+    def _on_rollout_start(self) -> None:
+        """The steps of the last rollout have been learned from."""
+        self._run.advance(self.model.num_timesteps - self._counted)
+        self._counted = self.model.num_timesteps
+
+    def _on_step(self) -> bool:
+        for row in self.locals["dones"].nonzero()[0]:
+            info = self.locals["infos"][row]
+            self._run.log(reward=float(info["episode"]["r"]), length=float(info["episode"]["l"]))
+            if "is_success" in info:
+                self._run.log(solved=float(info["is_success"]))
+        return self._run.progress < 1

@@ -1,0 +1,86 @@
+"""The settings of `gym-puzzles train sts`, and of the other three planners."""
+
+from dataclasses import dataclass, replace
+
+from gym_puzzles.core.settings import check_choice, check_int, check_number
+
+from ..learning.descent import Descent
+from .planner import Planning
+
+
+@dataclass(frozen=True, kw_only=True)
+class Training(Descent, Planning):
+    """`samples` counts the examples of descent. The planner's settings are those of self-play.
+
+    Attributes:
+        network: `grid` for residual convolutions and pooling, `paper` for A.3's five convolutions, or
+            `dense` for two layers. An observation that is no stack of planes always gets `dense`.
+        border: How many cells a `grid` network leaves off each side, as they never change.
+        q_function: Learn Q from the tree's action values, in place of V from the rewards to go.
+        policy: Learn a policy too.
+        zero_initialised: Start the last layer at 0 (A.8.2).
+        episodes: How many are played between rounds of descent.
+        steps: The longest episode.
+        updates: The steps of descent in a round.
+        buffer: How many positions are kept, half from solved episodes and half from the others.
+        pretraining: For generated Sokoban, the share of the run that learns from solved levels instead.
+    """
+
+    network: str = "grid"
+    channels: int = 32
+    blocks: int = 2
+    width: int = 128
+    border: int = 0
+    q_function: bool = False
+    policy: bool = False
+    zero_initialised: bool = True
+    episodes: int = 64
+    steps: int = 50
+    updates: int = 30
+    buffer: int = 30_000
+    pretraining: float = 0.0
+
+    def __post_init__(self) -> None:
+        Descent.__post_init__(self)
+        Planning.__post_init__(self)
+        check_choice("network", self.network, ("grid", "paper", "dense"))
+        check_int("border", self.border, 0, 1)
+        check_number("pretraining", self.pretraining, 0, 1)
+        for name in ("channels", "width", "episodes", "steps", "updates", "buffer"):
+            check_int(name, getattr(self, name), 1)
+
+
+_SELF_PLAY = Training(samples=200_000, batch=128, learning_rate=2e-3)
+_SHIPPED = Training(samples=1_100_000, batch=256, blocks=4, border=1, pretraining=1.0)
+_PAPER = Training(
+    samples=10**9,
+    batch=32,
+    optimizer="rmsprop",
+    learning_rate=2.5e-4,
+    weight_decay=2e-6,  # the gradient of the l2 term
+    schedule="constant",
+    network="paper",
+    channels=64,
+    zero_initialised=False,
+    episodes=30,
+    steps=200,
+    updates=1000,
+)
+_SHOOTING = {"passes": 48, "horizon": 5, "policy": True, "policy_temperature": 2.0}
+_PLANNERS: dict[str, dict] = {
+    "sts": {"passes": 10, "horizon": 5},
+    "mcts": {"passes": 50, "horizon": 1},
+    "random-shooting": _SHOOTING,
+    "bandit-shooting": _SHOOTING | {"exploration": 10.0},
+}
+
+
+def preset(name: str, agent: str, is_default_env: bool) -> Training:
+    """On the default environment, `cpu` makes the shipped weights. On any other it plays from nothing."""
+    if name == "smoke":
+        small = replace(
+            _SELF_PLAY, samples=512, batch=32, channels=8, blocks=1, episodes=4, steps=10, updates=8
+        )
+        return replace(replace(small, **_PLANNERS[agent]), passes=4)
+    chosen = _PAPER if name == "paper" else _SHIPPED if is_default_env and agent == "sts" else _SELF_PLAY
+    return replace(chosen, **_PLANNERS[agent])

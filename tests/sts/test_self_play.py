@@ -1,0 +1,87 @@
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import pytest
+import torch
+
+import agents
+from agents.learning.checkpoint import Checkpoint
+from agents.sts.network import Network
+from agents.sts.self_play import Episode, ReplayBuffer, Targets, rewards_to_go
+from gym_puzzles.sources import open_source
+
+TINY = ("--preset", "smoke", "--set", "size=6", "--set", "boxes=1")
+
+
+def options(**settings):
+    return [part for name, value in settings.items() for part in ("--option", f"{name}={value}")]
+
+
+def test_self_play_from_nothing_learns(cli):
+    longer = options(samples=16_000, episodes=32, updates=40, channels=16, steps=15, learning_rate=0.005)
+    assert cli("train", "sts", *TINY, *longer).status == 0
+    levels = open_source("random/sokoban:1-60", 5, {"size": 6, "boxes": 1})
+    trained, blind = (
+        sum(agents.make("mcts", weights=weights, passes=1, steps=15).solve(level).solved for level in levels)
+        for weights in ("sts.safetensors", "zero")
+    )
+    assert trained >= blind + 10
+
+
+def test_workers_do_not_change_what_is_learned(cli):
+    for jobs in (1, 2):
+        assert (
+            cli("train", "sts", *TINY, *options(episodes=40, samples=256), "--jobs", jobs, "-o", jobs).status
+            == 0
+        )
+    one, two = (Checkpoint.read(Path(name)).tensors for name in "12")
+    assert all(torch.equal(one[name], two[name]) for name in one)
+
+
+@pytest.mark.parametrize(
+    ("agent", "settings"),
+    [
+        ("mcts", {"network": "paper", "optimizer": "rmsprop"}),
+        ("sts", {"pretraining": 0.5}),
+        ("random-shooting", {}),
+        ("bandit-shooting", {"noise": 0.1, "temperature": 0.3, "network": "dense"}),
+    ],
+)
+def test_each_planner_trains_weights_that_it_can_use(cli, agent, settings):
+    assert cli("train", agent, *TINY, *options(**settings), "-o", "w").status == 0
+    level = ("random/sokoban", "--set", "size=5", "--set", "boxes=1")
+    assert cli("solve", *level, "--agent", agent, "--option", "weights=w").status == 0
+    assert "not for cube" in cli("solve", "random/cube", "--agent", agent, "--option", "weights=w").err
+
+
+def test_the_football_variant_trains_on_an_environment_that_is_no_puzzle(cli):
+    variant = {
+        "exploration": 1.0,
+        "noise": 0.1,
+        "temperature": 0.3,
+        "depth_limit": 30,
+        "transpositions": False,
+    }
+    settings = options(q_function=True, policy=True, **variant)
+    assert cli("train", "sts", "--preset", "smoke", "--env", "CartPole-v1", *settings).status == 0
+    checkpoint, env = Checkpoint.read(Path("sts.safetensors")), gym.make("CartPole-v1")
+    observation, _ = env.reset(seed=0)
+    assert not Network(checkpoint.settings).evaluate(observation[None]).values.any()
+    assert (checkpoint.restore(Network).evaluate(observation[None]).values > 0.1).tolist() == [[True, True]]
+    policy = agents.as_policy(agents.make("sts", weights="sts.safetensors", passes=3, **variant), env)
+    assert policy.predict(observation)[0] in env.action_space
+
+
+def test_a_batch_has_as_much_from_solved_episodes_as_from_others():
+    def episode(steps, value, solved):
+        return Episode(Targets(np.zeros(steps), np.full(steps, value), np.zeros(steps)), 0.0, solved)
+
+    buffer = ReplayBuffer(200)
+    buffer.add([episode(100, -1, False), episode(2, 1, True)])
+    buffer.add([episode(100, 0, False)])
+    assert sorted(buffer.batch(8, np.random.default_rng(0)).values) == [0] * 4 + [1] * 4
+
+
+def test_targets_are_discounted_rewards_to_go():
+    assert rewards_to_go([1.0, 0.0, 8.0], 0.5) == [3.0, 4.0, 8.0]
