@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FAMILIES := starter/sokoban:9 starter/pushworld:11 random/cube random/tiles random/int
+SHORT_BENCHMARKS := optimal sokoban_microban model_free sts ksubs_int ksubs_sokoban deepcubea_sokoban
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: .venv/.installed
 	@for source in $(FAMILIES); do \
@@ -13,6 +14,12 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -m kernels
+
+# The tables of the manual that take a few minutes at most. The others are in benchmarks/ too.
+bench: .venv/.installed-dev
+	@for name in $(SHORT_BENCHMARKS); do \
+	    $(BIN)/gym-puzzles bench benchmarks/$$name.toml && echo || exit 1; \
+	done
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

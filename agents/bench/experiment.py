@@ -13,7 +13,7 @@ from gym_puzzles.core.text import read_text
 from gym_puzzles.sources import open_source
 
 from ..core.budget import Budget
-from ..core.registry import make
+from ..core.registry import make, takes
 from ..core.runner import Job
 
 # The fields of a row that say which run it is.
@@ -42,7 +42,14 @@ class Entrant:
 
 @dataclass(frozen=True)
 class Experiment:
-    """`seed` and `generator` are the seed and the settings of `random/...` sources."""
+    """What to run.
+
+    Attributes:
+        seed: Of `random/...` sources.
+        seeds: In its place, everything runs once for each of these, which also seed the solvers.
+        generator: The settings of `random/...` sources, or a list of such to run in turn.
+        details: Figures of `Result.details` whose means the table shows too.
+    """
 
     sources: list[str] = field(default_factory=list)
     solvers: list[Entrant] = field(default_factory=list)
@@ -50,7 +57,9 @@ class Experiment:
     node_limits: list[int] = field(default_factory=list)
     memory_limit_mb: int | None = None
     seed: int = 0
-    generator: dict[str, Any] = field(default_factory=dict)
+    generator: dict[str, Any] | list[dict[str, Any]] = field(default_factory=dict)
+    seeds: list[int] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
 
     @staticmethod
     def read(path: Path) -> "Experiment":
@@ -62,18 +71,22 @@ class Experiment:
                 _check_types(entry)
             table["solvers"] = [build(Entrant, entry, "a solver") for entry in table["solvers"]]
             experiment = build(Experiment, table, "an experiment")
-            experiment._check()
+            experiment.check()
         except KeyError:
             raise FormatError(str(path), None, "there is no [[solvers]] table") from None
         except (tomllib.TOMLDecodeError, PuzzleError) as error:
             raise FormatError(str(path), None, str(error)) from None
         return experiment
 
-    def _check(self) -> None:
+    def check(self) -> None:
         if not self.sources:
             raise PuzzleError("there are no sources")
         if self.memory_limit_mb is not None:
             check_int("memory_limit_mb", self.memory_limit_mb, 1)
+        if self.seed and self.seeds:
+            raise PuzzleError("give seed or seeds, not both")
+        for seed in (self.seed, *self.seeds):
+            check_int("a seed", seed, 0)
         for time_limit, node_limit in self._budgets():
             Budget(time_limit, node_limit)
 
@@ -83,21 +96,31 @@ class Experiment:
     def runs(self) -> Iterator[tuple[dict[str, Any], Job]]:
         """Each run's identity, as `RUN_KEYS`, and its job."""
         memory_limit = self.memory_limit_mb and self.memory_limit_mb * 2**20
-        for source, entrant in product(self.sources, self.solvers):
-            levels, solver = (
-                open_source(source, self.seed, self.generator),
-                make(entrant.agent, **entrant.settings),
-            )
+        generators = self.generator if isinstance(self.generator, list) else [self.generator]
+        choices = product(self.sources, generators or [{}], self.solvers, self.seeds or [self.seed])
+        for source, generator, entrant, seed in choices:
+            levels, settings = open_source(source, seed, generator), entrant.settings
             if levels.errors:
                 raise levels.errors[0]
-            who = (entrant.label or entrant.agent, entrant.agent, entrant.settings)
+            solver = make(entrant.agent, **settings)
+            if self.seeds and takes(entrant.agent, "seed"):
+                settings = {"seed": seed, **settings}
+                solver = make(entrant.agent, **settings)
+            who = (entrant.label or entrant.agent, entrant.agent, settings)
             for (time_limit, node_limit), puzzle in product(self._budgets(), levels):
-                identity = (source, puzzle.name, self.seed, self.generator, *who, time_limit, node_limit)
+                identity = (source, puzzle.name, seed, generator, *who, time_limit, node_limit)
                 limits = {"time_limit": time_limit, "node_limit": node_limit, "memory_limit": memory_limit}
                 yield dict(zip(RUN_KEYS, identity, strict=True)), Job(solver, puzzle, limits)
 
 
-_LISTS = {"sources": str, "solvers": dict, "time_limits": int | float, "node_limits": int}
+_LISTS = {
+    "sources": str,
+    "solvers": dict,
+    "time_limits": int | float,
+    "node_limits": int,
+    "seeds": int,
+    "details": str,
+}
 _SCALARS = {
     "agent": (str, "text"),
     "label": (str, "text"),
@@ -108,6 +131,8 @@ _SCALARS = {
 
 def _check_types(table: dict[str, Any]) -> None:
     for key, value in table.items():
+        if key == "generator" and isinstance(value, list) and all(isinstance(each, dict) for each in value):
+            continue
         if key in _LISTS and not (isinstance(value, list) and all(isinstance(v, _LISTS[key]) for v in value)):
             raise PuzzleError(f"{key} must be a list, as in docs/benchmarks.md, not {value!r}")
         if key in _SCALARS and not isinstance(value, _SCALARS[key][0]):

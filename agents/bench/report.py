@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -25,19 +25,31 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
 
 
 def _groups(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[Row]]:
-    groups = defaultdict(list)
+    groups, rows = defaultdict(list), list(rows)
+    varied = {
+        key
+        for row in rows
+        for key in row["generator"] | rows[0]["generator"]
+        if row["generator"].get(key) != rows[0]["generator"].get(key)
+    }
     for row in rows:
+        source = " ".join(
+            [row["source"], *(f"{key}={value}" for key, value in row["generator"].items() if key in varied)]
+        )
         limits = [
             f"{row[key]:,}{unit}"
             for key, unit in (("time_limit", " s"), ("node_limit", " nodes"))
             if row[key]
         ]
-        groups[row["source"], row["solver"], ", ".join(limits) or "none"].append(row)
+        groups[source, row["solver"], ", ".join(limits) or "none"].append(row)
     return groups
 
 
-def table(rows: Iterable[Row]) -> list[tuple[str, ...]]:
-    """A line under `HEADER` for each source, solver and budget. Means are over the solved problems."""
+def table(rows: Iterable[Row], details: Sequence[str] = ()) -> list[tuple[str, ...]]:
+    """A line under `HEADER` for each source, solver and budget. Means are over the solved problems.
+
+    The mean of each of `details` follows.
+    """
     lines = []
     for names, group in _groups(rows).items():
         solved = [row for row in group if row["status"] == Status.SOLVED]
@@ -47,10 +59,17 @@ def table(rows: Iterable[Row]) -> list[tuple[str, ...]]:
             for key, style in (("length", ".2f"), ("nodes", ",.0f"), ("seconds", ".3f"))
         )
         total = sum(row["seconds"] for row in group)
+        more = (_mean_detail(solved, name) for name in details)
         lines.append(
-            (*names, f"{len(solved)}/{len(group)}", f"{low:.1%}-{high:.1%}", *means, f"{total:.0f} s")
+            (*names, f"{len(solved)}/{len(group)}", f"{low:.1%}-{high:.1%}", *means, f"{total:.0f} s", *more)
         )
     return lines
+
+
+def _mean_detail(rows: list[Row], name: str) -> str:
+    figures = [row.get("details", {}).get(name, 0) for row in rows]
+    is_numeric = figures and all(isinstance(figure, int | float) for figure in figures)
+    return f"{fmean(figures):,.2f}" if is_numeric else "-"
 
 
 def plot(rows: Iterable[Row], path: Path, against: str = "seconds") -> None:

@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -81,3 +82,45 @@ def test_the_projects_experiments_are_valid(path, data, monkeypatch):
     monkeypatch.chdir(path.parents[1])
     _, job = next(Experiment.read(path).runs())
     assert job.puzzle.name
+
+
+def test_options_describe_an_experiment_and_each_seed_seeds_problems_and_solvers(cli):
+    problems = ("--source", "random/tiles:1-2", "--set", "size=3", "--set", "scramble=3")
+    solvers = ("--agent", "optimal", "--agent", "random-shooting")
+    status, table, _ = cli("bench", *problems, *solvers, "--node-limit", 9000, "--seed", 1, "--seed", 2)
+    found = [json.loads(line) for line in Path("results/bench.jsonl").read_text().splitlines()]
+    assert (status, len(found), table.count("4/4")) == (0, 8, 2)
+    assert {(row["agent"], row["seed"], row["settings"].get("seed")) for row in found} == {
+        ("optimal", 1, None),
+        ("optimal", 2, None),
+        ("random-shooting", 1, 1),
+        ("random-shooting", 2, 2),
+    }
+
+
+def test_each_generator_has_its_own_line_with_the_details_asked_for(cli):
+    Path("two.toml").write_text(
+        'sources = ["random/tiles"]\ngenerator = [{ scramble = 1 }, { scramble = 2 }]\ndetails = ["passes"]\n'
+        '[[solvers]]\nagent = "sts"'
+    )
+    header, _, first, second = cli("bench", "two.toml").out.splitlines()
+    assert (header.split()[-1], first.split()[-1], second.split()[-1]) == ("passes", "64.00", "128.00")
+    assert "scramble=1" in first and "scramble=2" in second
+
+
+@pytest.mark.parametrize(
+    "arguments", [(), ("a.toml", "--agent", "auto"), ("--source", "random/cube", "--seed", -1)]
+)
+def test_options_that_describe_no_experiment_are_refused(cli, arguments):
+    assert cli("bench", *arguments).status == 2
+
+
+def test_titles_stay_text_in_a_csv(cli):
+    titles = ["=1+1", "@SUM(A1)", "-2", "1-2", "007", 'a, "b"; \N{GREEK SMALL LETTER PI}']
+    levels = "".join(f"#####\n#@$.#\n#####\nTitle: {title}\n\n" for title in titles)
+    Path("=mine.sok").write_text(levels, "utf-8")
+    assert cli("bench", "--source", "=mine.sok", "--agent", "optimal", "--csv", "out.csv").status == 0
+    with Path("out.csv").open(encoding="utf-8-sig", newline="") as file:
+        found = list(csv.DictReader(file))
+    assert [row["title"] for row in found] == [*(f"'{title}" for title in titles[:-1]), titles[-1]]
+    assert (found[0]["problem"], found[0]["length"], found[0]["plan"]) == ("'=mine.sok:1", "1", "R")

@@ -1,8 +1,10 @@
 """Solvers that misbehave, in a module that worker processes can import."""
 
 import os
+import signal
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import agents
 
@@ -10,10 +12,18 @@ import agents
 @dataclass(frozen=True)
 class Troublemaker(agents.Solver):
     trouble: str
+    marker: str = ""
 
     def search(self, puzzle, budget):
         if self.trouble == "raise":
             raise ZeroDivisionError
+        if self.trouble == "kill the worker once":
+            marker = Path(self.marker)
+            if not marker.exists():
+                marker.touch()
+                os.kill(os.getppid(), signal.SIGKILL)
+                os._exit(0)
+            return agents.make("optimal").search(puzzle, budget)
         if self.trouble == "die":
             os._exit(3)
         hoard = b"x" * 600 * 2**20 if self.trouble == "eat" else b""
