@@ -10,6 +10,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAST_LINES = {
+    "asp_goal.py": "solved: every corner of the top face is yellow",
+    "train_ppo.py": "solved",
     "fast_downward_round_trip.py": "solved: True",
     "own_puzzle.py": "solved in 31 moves",
     "own_solver.py": "random/tiles:3: solved",

@@ -24,11 +24,12 @@ def _whole_cube(puzzle: Cube, random: np.random.Generator) -> Cube:
 
 
 class Family(NamedTuple):
-    """The defaults of the solver's settings, and two functions of a puzzle.
+    """The defaults of the solver's settings, and what else it needs to know.
 
     Attributes:
         depth: Where a first beam gives up.
         whole_goal: The same problem, with one state that meets its goal in the goal's place.
+        patience: If no method was asked for, the iterations after which A* gives way to the beam.
     """
 
     domain: Callable[[Any], Domain]
@@ -38,11 +39,12 @@ class Family(NamedTuple):
     width: int
     depth: int
     whole_goal: Callable[[Any, np.random.Generator], Any] | None = None
+    patience: int | None = None
 
 
 FAMILIES = {
     "cube": Family(lambda _: CubeDomain(), "beam", 1000, 0.6, 2**13, 32, _whole_cube),
-    "tiles": Family(lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400),
+    "tiles": Family(lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, patience=300),
     "sokoban": Family(
         lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200
     ),

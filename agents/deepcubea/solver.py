@@ -83,31 +83,29 @@ class DeepCubeAg(Solver):
         heuristic, chosen = self._heuristic(puzzle), {name: getattr(self, name) for name in _CHOICES}
         family = FAMILIES[puzzle.family]._replace(**{k: v for k, v in chosen.items() if v is not None})
         searcher = Searcher(heuristic, heuristic.domain.start_of(puzzle), budget)
-        reach = partial(self._reach, searcher, family)
         with one_thread():
             if self.goal is not None:
+                reach = partial(self._reach, searcher, family)
                 return reach_goal(self._program, puzzle, heuristic.domain, reach, self.seed, budget)
+            goal = heuristic.domain.goal_of(puzzle)
+            if family.method == "a-star":
+                patience = None if self.method else family.patience
+                if plan := searcher.a_star(goal, family.batch, family.weight, patience):
+                    return plan
+                budget.details["beam"] = True
             for effort in range(EFFORTS):
-                plan = reach(puzzle, heuristic.domain.goal_of(puzzle), effort, patient=True)
-                if plan is not None:
+                if plan := self._reach(searcher, family._replace(method="beam"), puzzle, goal, effort):
                     return plan
         raise Stop(Status.GAVE_UP)
 
     def _reach(
-        self,
-        searcher: Searcher,
-        family: Family,
-        puzzle: Any,
-        goal: np.ndarray,
-        effort: int,
-        patient: bool = False,
+        self, searcher: Searcher, family: Family, puzzle: Any, goal: np.ndarray, effort: int
     ) -> list[int] | None:
         """A plan to `goal`, which is that of `puzzle`, or None if it takes more than this `effort`."""
         if searcher.is_at(goal):
             return []
         if family.method == "a-star":
-            iterations = None if patient else _ITERATIONS * _GROWTH**effort
-            return searcher.a_star(goal, family.batch, family.weight, iterations)
+            return searcher.a_star(goal, family.batch, family.weight, _ITERATIONS * _GROWTH**effort)
         best, width, depth = BestPlan(), family.width * _GROWTH**effort, family.depth * (1 + effort)
 
         def improve(target: np.ndarray, width: int) -> None:

@@ -56,6 +56,7 @@ class Graph:
         self._model = model
         self.states: list[Hashable] = []
         self.ended: list[bool] = []
+        self.has_ending = False
         self._numbers: dict[Hashable, int] = {}
         self._edges: dict[int, Edges] = {}
         self._values: dict[int, Any] = {}
@@ -66,7 +67,21 @@ class Graph:
         if number == len(self.states):
             self.states.append(state)
             self.ended.append(ended)
+            self.has_ending |= ended
         return number
+
+    def route(self, start: int) -> list[int] | None:
+        """The places of the fewest known edges that lead from `start` to the end of the episode, if any do."""
+        routes: dict[int, list[int]] = {start: []}
+        queue = [start] if self.has_ending else []
+        for state in queue:
+            if self.ended[state]:
+                return routes[state]
+            for place, child in enumerate(self._edges[state].children if state in self._edges else ()):
+                if child not in routes:
+                    routes[child] = [*routes[state], place]
+                    queue.append(child)
+        return None
 
     def edges(self, state: int) -> Edges:
         if state not in self._edges:

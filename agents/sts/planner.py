@@ -61,7 +61,7 @@ class Planner(ABC):
 
     Attributes:
         state: The number of the state that the episode is in.
-        before_pass: Is called before each pass, and may raise.
+        before_pass: Is called before each pass. It may raise, or end the passes by returning False.
     """
 
     policy_weight: ClassVar[float]  # in the loss, from A.1
@@ -71,13 +71,14 @@ class Planner(ABC):
     ) -> None:
         self.settings, self.graph, self.random = settings, Graph(model), random
         self.state = self.graph.number(start)
-        self.before_pass: Callable[[], None] = lambda: None
+        self.before_pass: Callable[[], bool] = lambda: True
 
     def plan(self) -> Asking[int]:
         """Algorithm 1."""
         yield from self.begin()
         for _ in range(self.settings.passes):
-            self.before_pass()
+            if not self.before_pass():
+                break
             path, leaf = self.select()
             rollout = yield from self.expand(leaf)
             self.update(path, rollout)

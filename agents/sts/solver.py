@@ -23,6 +23,7 @@ from .models import Model, model_of
 from .planner import Planner, Planning
 from .puzzles import model_for
 from .shooting import BanditShootingPlanner, RandomShootingPlanner
+from .tree import NONE
 from .tree_search import TreePlanner
 
 SHIPPED_FAMILY = "sokoban"
@@ -64,14 +65,17 @@ class _Planned(Solver, Planning):
             model = model_for(puzzle, trained)
         planner = self.planner(self, model, model.current(None), np.random.default_rng(self.seed))
 
-        def count_pass() -> None:
+        def count_pass() -> bool:
+            if planner.graph.has_ending:
+                return False
             budget.check_resources()
             if budget.nodes + self.horizon > budget.node_limit:
                 raise Stop(Status.NODE_LIMIT)
             budget.nodes += self.horizon
             budget.details["passes"] = budget.nodes // self.horizon
+            return True
 
-        planner.before_pass = count_pass
+        planner.before_pass, budget.details["passes"] = count_pass, 0
         try:
             with _threads(trained):
                 return answer([self._episode(planner)], self._evaluator(trained))[0]
@@ -79,15 +83,19 @@ class _Planned(Solver, Planning):
             budget.details["states"] = len(planner.graph.states)
 
     def _episode(self, planner: Planner) -> Asking[list[Any]]:
-        """The actions of an episode, without the loops that it made."""
+        """The actions of an episode, without its loops. Once a solution has been seen, it is followed."""
         graph, actions, visited = planner.graph, [], [planner.state]
         for _ in range(self.steps):
-            if not graph.edges(planner.state).actions or (action := (yield from planner.plan())) < 0:
+            action = (yield from planner.plan()) if graph.edges(planner.state).actions else NONE
+            if route := graph.route(state := planner.state):
+                for place in route:
+                    actions.append(graph.edges(state).actions[place])
+                    state = graph.edges(state).children[place]
+                return actions
+            if action == NONE:
                 break
             actions.append(graph.edges(planner.state).actions[action])
             planner.advance(action)
-            if graph.ended[planner.state]:
-                return actions
             visited.append(planner.state)
             first = visited.index(planner.state)
             del actions[first:], visited[first + 1 :]

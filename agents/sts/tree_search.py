@@ -28,7 +28,7 @@ from .tree import (
 )
 
 _ROWS = 256
-_DEAD_END = -2.0  # added to the value of a state that has no way on, once that is capped at 0
+_DEAD_END = -20.0  # added to the value of a state that has no way on, once that is capped at 0
 
 
 class TreePlanner(Planner):

@@ -74,17 +74,21 @@ def shift_box(state: np.ndarray, origin: int, destination: int) -> None:
             return
 
 
+@inline
+def step_state(ground: np.ndarray, state: np.ndarray, offset: int) -> None:
+    """Step a state in place. `ground` is borrowed as scratch space, and left as it was."""
+    place(ground, state, 1)
+    allowed = can_move(ground, state[0], offset)
+    place(ground, state, -1)
+    if allowed:
+        state[0] += offset
+        shift_box(state, state[0], state[0] + offset)
+
+
 @kernel
 def advance(ground: np.ndarray, width: int, states: np.ndarray, actions: np.ndarray) -> None:
-    """Step each state in place. `ground` is borrowed as scratch space, and left as it was."""
     for row in range(len(states)):
-        state, offset = states[row], offset_of(actions[row], width)
-        place(ground, state, 1)
-        allowed = can_move(ground, state[0], offset)
-        place(ground, state, -1)
-        if allowed:
-            state[0] += offset
-            shift_box(state, state[0], state[0] + offset)
+        step_state(ground, states[row], offset_of(actions[row], width))
 
 
 class SokobanRules(NamedTuple):

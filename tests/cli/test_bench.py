@@ -104,7 +104,7 @@ def test_each_generator_has_its_own_line_with_the_details_asked_for(cli):
         '[[solvers]]\nagent = "sts"'
     )
     header, _, first, second = cli("bench", "two.toml").out.splitlines()
-    assert (header.split()[-1], first.split()[-1], second.split()[-1]) == ("passes", "64.00", "128.00")
+    assert (header.split()[-1], first.split()[-1], second.split()[-1]) == ("passes", "0.00", "1.00")
     assert "scramble=1" in first and "scramble=2" in second
 
 

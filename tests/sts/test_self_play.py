@@ -7,9 +7,10 @@ import torch
 
 import agents
 from agents.learning.checkpoint import Checkpoint
+from agents.learning.sokoban_expert import LOST, Expert
 from agents.sts.network import Network
 from agents.sts.self_play import Episode, ReplayBuffer, Targets, rewards_to_go
-from gym_puzzles.sources import open_source
+from gym_puzzles.sokoban.generator import Generator
 
 TINY = ("--preset", "smoke", "--set", "size=6", "--set", "boxes=1")
 
@@ -18,15 +19,14 @@ def options(**settings):
     return [part for name, value in settings.items() for part in ("--option", f"{name}={value}")]
 
 
-def test_self_play_from_nothing_learns(cli):
-    longer = options(samples=16_000, episodes=32, updates=40, channels=16, steps=15, learning_rate=0.005)
-    assert cli("train", "sts", *TINY, *longer).status == 0
-    levels = open_source("random/sokoban:1-60", 5, {"size": 6, "boxes": 1})
-    trained, blind = (
-        sum(agents.make("mcts", weights=weights, passes=1, steps=15).solve(level).solved for level in levels)
-        for weights in ("sts.safetensors", "zero")
-    )
-    assert trained >= blind + 10
+def test_self_play_from_nothing_learns_which_positions_are_good(cli):
+    longer = options(samples=20_000, batch=64, episodes=48, updates=40, channels=16, passes=10, border=1)
+    assert cli("train", "sts", *TINY, *longer, "--option", "learning_rate=0.005").status == 0
+    positions = Expert(Generator(6, 1), levels=100, each=4)(seed=0)
+    planes = (positions.cells[:, None] == np.arange(7)[:, None, None]).astype(np.uint8)
+    values = Checkpoint.read(Path("sts.safetensors")).restore(Network).evaluate(planes).values
+    near, lost = values[positions.distances == 1], values[positions.distances == LOST]
+    assert near.mean() == pytest.approx(10.9, abs=2.5) and near.mean() > lost.mean()
 
 
 def test_workers_do_not_change_what_is_learned(cli):

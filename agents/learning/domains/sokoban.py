@@ -23,11 +23,11 @@ from gym_puzzles.sokoban.rules import (
     PLAYER_ON_TARGET,
     TARGET,
     WALL,
-    can_move,
     has_box,
     is_free,
     place,
     shift_box,
+    step_state,
 )
 
 from .domain import LOST, NO_MOVE, Domain, describe, draw_pair, meets, move
@@ -147,13 +147,7 @@ def _read_all(rules: _Rules, levels: np.ndarray, states: np.ndarray, goals: np.n
 
 @move.register(_Rules)
 def _move(rules: _Rules, state: np.ndarray, goal: np.ndarray, action: int) -> None:
-    offset = offset_of(action, rules.width)
-    place(goal, state, 1)
-    allowed = can_move(goal, state[0], offset)
-    place(goal, state, -1)
-    if allowed:
-        state[0] += offset
-        shift_box(state, state[0], state[0] + offset)
+    step_state(goal, state, offset_of(action, rules.width))
 
 
 @inline

@@ -1,0 +1,1 @@
+"""The trained parts of subgoal search, for Sokoban, the cube and INT."""

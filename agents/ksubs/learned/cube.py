@@ -1,0 +1,75 @@
+"""The cube's network: a policy and a value, from where the pieces lie. It learns from reversed scrambles."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from torch import Tensor
+from torch.nn import functional
+
+from gym_puzzles.core.errors import PuzzleError
+from gym_puzzles.cube.puzzle import Cube
+from gym_puzzles.cube.rules import ANY
+
+from ...core.workers import Workers
+from ...learning.data import fresh
+from ...learning.descent import Lesson
+from ...learning.domains.cube import CubeDomain
+from ...learning.networks import DenseTower, Output
+from ...learning.run import Run
+from ..parts import Parts, Tally
+from ..solver import Limits
+from .guide import Guide
+from .presets import Training
+from .unrolling import Opinion, unrolled_parts
+
+_DISTANCE_SCALE, _DISTANCE_WEIGHT = 4.0, 0.2
+
+
+class _Scrambles(NamedTuple):
+    features: np.ndarray
+    steps: np.ndarray
+    actions: np.ndarray
+
+
+def _scrambles(settings: Training, seed: int) -> _Scrambles:
+    domain, random = CubeDomain(), np.random.default_rng(seed)
+    steps = random.integers(settings.shortest, settings.longest + 1, size=settings.batch)
+    pairs = domain.pairs(steps, np.ones(len(steps)), random)
+    return _Scrambles(domain.features(pairs.states, pairs.goals)[0], steps.astype(np.float32), pairs.actions)
+
+
+class CubeGuide(Guide):
+    def __init__(self, settings: Training) -> None:
+        super().__init__(settings)
+        self.tower = DenseTower(CubeDomain.shape[0], 2 * settings.width, settings.width, settings.layers)
+        self.output = Output(settings.width, 1 + CubeDomain.actions)
+
+    def forward(self, features: np.ndarray) -> tuple[Tensor, Tensor]:
+        output = self.output(self.tower(self.tensor(features)))
+        return _DISTANCE_SCALE * output[:, 0], output[:, 1:]
+
+    def lessons(self, run: Run, workers: Workers, problems: Mapping[str, Any]) -> Iterator[Lesson]:
+        for features, steps, actions in fresh(run, workers, partial(_scrambles, self.settings)):
+            distances, logits = self(features)
+            losses = {
+                "value": _DISTANCE_WEIGHT * functional.huber_loss(distances, self.tensor(steps), delta=2.0),
+                "policy": functional.cross_entropy(logits, self.tensor(actions)),
+            }
+            yield Lesson(losses, len(steps))
+
+    def check(self, puzzle: Cube) -> None:
+        if ANY in puzzle.goal:
+            raise PuzzleError("subgoal search is trained on whole goals; deepcubea-g takes partial ones")
+
+    def parts(self, puzzle: Cube, limits: Limits, tally: Tally) -> Parts:
+        domain = CubeDomain()
+        goals = domain.goal_of(puzzle)[None]
+
+        def judge(states: list[Any]) -> list[Opinion]:
+            distances, logits = self(domain.features(np.array([*map(bytearray, states)], np.uint8), goals)[0])
+            rows = zip(distances.tolist(), logits.softmax(1).tolist(), strict=True)
+            return [Opinion(-distance, list(enumerate(chances))) for distance, chances in rows]
+
+        return unrolled_parts(judge, self.settings.k, limits.beams, tally)

@@ -1,0 +1,44 @@
+"""What every trained network of subgoal search does: learn from expert data, and make the planner's parts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ...core.workers import Workers
+from ...learning.descent import Lesson
+from ...learning.hardware import one_thread
+from ...learning.run import Run
+from ..parts import Parts, Tally
+from ..solver import Limits
+from .presets import Training
+
+
+class Guide(nn.Module, ABC):
+    # What `train --set` may change about the expert's problems.
+    problem_settings: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, settings: Training) -> None:
+        super().__init__()
+        self.settings = settings
+
+    @abstractmethod
+    def lessons(self, run: Run, workers: Workers, problems: Mapping[str, Any]) -> Iterator[Lesson]: ...
+
+    @abstractmethod
+    def parts(self, puzzle: Any, limits: Limits, tally: Tally) -> Parts: ...
+
+    def check(self, puzzle: Any) -> None:
+        """Refuse a puzzle of the right family that the network cannot read."""
+
+    @contextmanager
+    def guiding(self, puzzle: Any, limits: Limits, tally: Tally) -> Iterator[Parts]:
+        with one_thread(), torch.inference_mode():
+            yield self.parts(puzzle, limits, tally)
+
+    def tensor(self, array: np.ndarray) -> Tensor:
+        return torch.from_numpy(array).to(next(self.parameters()).device)

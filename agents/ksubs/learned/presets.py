@@ -1,0 +1,76 @@
+"""The settings of `gym-puzzles train bf-ksubs`."""
+
+from dataclasses import dataclass, replace
+
+from gym_puzzles.core.settings import check_choice, check_int, check_number
+
+from ...learning.descent import Descent
+
+AGENT = "ksubs"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Training(Descent):
+    """One preset.
+
+    Attributes:
+        k: How many steps ahead a subgoal is.
+        model: `edits` writes a subgoal as changes to the state. `transformer` spells it out, for the cube
+            and INT.
+        width, layers: The size of the network. `heads` is for the transformer.
+        shortest, longest: The range of the cube's scrambles, and of INT's proofs.
+        small_boards: For Sokoban, the share of the run that is spent on boards two cells smaller.
+    """
+
+    k: int
+    model: str = "edits"
+    width: int
+    layers: int
+    heads: int = 8
+    dropout: float = 0.0
+    shortest: int = 1
+    longest: int = 1
+    small_boards: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("model", self.model, ("edits", "transformer"))
+        check_int("k", self.k, 1, 16)
+        check_int("layers", self.layers, 1, 100)
+        check_int("longest", self.longest, check_int("shortest", self.shortest, 1))
+        check_int("width", self.width, check_int("heads", self.heads, 1))
+        for name in ("dropout", "small_boards"):
+            check_number(name, getattr(self, name), 0, 1)
+
+
+_CPU = {
+    "sokoban": Training(samples=1_100_000, batch=128, k=4, width=32, layers=3, small_boards=0.7),
+    "cube": Training(samples=5_000_000, batch=2048, k=4, width=256, layers=1, longest=16),
+    "int": Training(samples=200_000, batch=64, k=3, width=64, layers=4, shortest=5, longest=15),
+}
+_LIKE_ADAM = {"optimizer": "adam", "weight_decay": 0.0, "batch": 32}
+# B.1 and D.1. The paper gives days of training, not samples.
+_TRANSFORMER = _LIKE_ADAM | {
+    "samples": 10**8,
+    "model": "transformer",
+    "width": 512,
+    "layers": 6,
+    "dropout": 0.1,
+    "learning_rate": 3e-4,
+    "schedule": "transformer",
+}
+_PAPER: dict[str, dict] = {
+    "sokoban": _LIKE_ADAM
+    | {"samples": 10**8, "width": 64, "learning_rate": 1e-4, "schedule": "constant", "small_boards": 0.0},
+    "cube": _TRANSFORMER | {"longest": 30},
+    "int": _TRANSFORMER,
+}
+
+
+def preset(name: str, family: str) -> Training:
+    cpu = _CPU[family]
+    if name == "smoke":
+        return replace(
+            cpu, samples=256, batch=32, width=16, layers=1, longest=cpu.shortest + 2, small_boards=0.0
+        )
+    return cpu if name == "cpu" else replace(cpu, **_PAPER[family])

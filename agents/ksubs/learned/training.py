@@ -1,0 +1,28 @@
+"""Trains the parts of all four solvers at once, so that each baseline has the same data and time."""
+
+import torch
+
+from gym_puzzles.core.settings import check_choice, check_names
+
+from ...core.training import Request
+from ...core.workers import Workers
+from ...learning.descent import descend
+from ...learning.hardware import check_device
+from ...learning.run import Run, with_options
+from .loading import GUIDES, new_guide
+from .presets import AGENT, preset
+
+
+def train(request: Request) -> None:
+    request.refuse("env")
+    family, device = request.puzzle or "sokoban", check_device(request.device)
+    check_choice("--puzzle", family, GUIDES)
+    check_names(request.problems, GUIDES[family].problem_settings, f"training on {family}")
+    settings = with_options(preset(request.preset, family), request.options)
+    torch.manual_seed(request.seed)
+    guide = new_guide(family, settings).to(device)
+    with (
+        Workers(request.jobs, request.ray) as workers,
+        Run(request, AGENT, family, settings, guide, settings.make_optimizer(guide)) as run,
+    ):
+        descend(run, settings, guide.lessons(run, workers, request.problems))
