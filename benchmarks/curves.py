@@ -12,7 +12,8 @@ axes = figure.subplots()
 for number, folder in enumerate(folders):
     logs = EventAccumulator(folder, {"scalars": 0}).Reload()
     minutes = {event.step: event.value / 60 for event in logs.Scalars("seconds")}
-    points = [(minutes[event.step], 100 * event.value) for event in logs.Scalars("solved")]
+    # The last figure is the mean of only a moment.
+    points = [(minutes[event.step], 100 * event.value) for event in logs.Scalars("solved")[:-1]]
     style = ("-", "--", "-.", ":")[number % 4]
     axes.plot(*zip(*points, strict=True), style, label=Path(folder).stem)
 axes.set(xlabel="minutes of training", ylabel="training episodes solved (%)", ylim=(0, 102))

@@ -169,9 +169,13 @@ class _Worker:
         self.connection.close()
 
 
+def _leave(*_: Any) -> None:
+    """Unwind, so that the solver cleans up."""
+    sys.exit(1)
+
+
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and ends its workers
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that solvers clean up
 
     def leave_if_orphaned(_: Budget) -> None:
         if connection.poll():  # nothing is sent during a job, so this is the end of the pipe
@@ -180,7 +184,9 @@ def _serve(connection: Connection) -> None:
     solver_of = lru_cache(1)(pickle.loads)  # so that a run of jobs loads its solver's weights once
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)  # between jobs there is nothing to clean up
             solver, puzzle, limits = connection.recv()
+            signal.signal(signal.SIGTERM, _leave)
             job, began = Job(solver_of(solver), puzzle, limits), time.monotonic()
             answer: Result | PuzzleError
             try:

@@ -22,7 +22,10 @@ class Network(nn.Module):
         shape, channels, width = (settings[name] for name in ("shape", "channels", "width"))
         self.shape, self._actions, self._highest = tuple(shape), settings["actions"], settings["highest"]
         self._kind, self._border = settings["network"] if len(shape) == 3 else "dense", settings["border"]
-        self._is_q, self.has_policy = settings["q_function"], settings["policy"]
+        self._is_q, self.has_policy = (
+            settings["q_function"],
+            settings["policy"] or settings["pretraining"] > 0,
+        )
         layers: list[nn.Module]
         if self._kind == "grid":
             layers = [GridTower(shape[0], channels, settings["blocks"]), GridSummary(channels, width)]

@@ -161,12 +161,13 @@ class PlanningPolicy:
 
 @dataclass(frozen=True, kw_only=True)
 class Sts(_Planned):
-    """The defaults are the best of the paper's Table 1."""
+    """C and H are the best of the paper's Table 1. On Sokoban it used no prior: `exploration=0`."""
 
     planner = TreePlanner
 
     passes: int = 64
     horizon: int = 4
+    exploration: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +176,7 @@ class Mcts(_Planned):
 
     passes: int = 256
     horizon: int = 1
+    exploration: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()

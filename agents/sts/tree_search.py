@@ -28,7 +28,7 @@ from .tree import (
 )
 
 _ROWS = 256
-_DEAD_END = -20.0  # added to the value of a state that has no way on, once that is capped at 0
+_DEAD_END = -2.0  # added to the value of a state that has no way on, once that is capped at 0
 
 
 class TreePlanner(Planner):
@@ -89,7 +89,7 @@ class TreePlanner(Planner):
         self._back_up(self.tree, path, np.array(rollout))
 
     def choose_action(self) -> int:
-        """By Q, or by the visits if there is a prior. It is NONE if every action loops."""
+        """By Q; or with a prior, by the visits, unless they are shared. NONE if every action loops."""
         totals, visits = self.statistics()
         if self.settings.avoid_loops:
             visits = visits * (np.array(self.graph.edges(self.state).children) != self.state)
@@ -98,7 +98,8 @@ class TreePlanner(Planner):
         if self.settings.temperature:
             return self._by_visits(visits)
         qualities = np.where(visits > 0, totals / np.maximum(visits, 1), -np.inf)
-        return int(np.argmax(visits if self.settings.exploration else qualities))
+        by_visits = self.settings.exploration and not self.settings.transpositions
+        return int(np.argmax(visits if by_visits else qualities))
 
     def advance(self, action: int) -> None:
         super().advance(action)

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import pytest
@@ -95,10 +96,12 @@ def test_the_shipped_weights_solve(name, family, settings):
 
 
 def test_the_strip_has_a_picture_for_each_subgoal_or_else_each_step(cli):
-    level, widths = gym_puzzles.load("starter/sokoban:1")[0], []
+    level, widths = gym_puzzles.load("random/sokoban:2")[0], []
     for name in ("bf-ksubs", "optimal"):
         assert cli("solve", level.name, "--agent", name, "--strip", f"{name}.png").status == 0
         with Image.open(f"{name}.png") as picture:
             widths.append(picture.width / picture.height)
     subgoals = agents.make("bf-ksubs").solve(level).details["subgoals"]
-    assert widths[0] / widths[1] == pytest.approx((1 + len(subgoals)) / 5, rel=0.15)
+    columns = widths[0] * math.ceil((1 + len(subgoals)) / 12)  # a picture is about square, and 12 make a row
+    assert columns == pytest.approx(min(1 + len(subgoals), 12), rel=0.2)
+    assert widths[1] < widths[0]

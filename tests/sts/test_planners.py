@@ -127,7 +127,13 @@ def test_a_q_function_is_asked_about_leaves_alone_and_its_prior_steers():
         asked.extend(states.tolist())
         return Estimates(np.zeros((len(states), 3)), np.tile([0.01, 0.01, 0.98], (len(states), 1)))
 
-    settings = {"passes": 12, "horizon": 1, "exploration": 100.0, "avoid_loops": False}
+    settings = {
+        "passes": 12,
+        "horizon": 1,
+        "exploration": 100.0,
+        "avoid_loops": False,
+        "transpositions": False,
+    }
     assert planned(Maze(1), evaluate, **settings).action == 2
     assert len(asked) <= 13
     priors = planned(Maze(1), evaluate, noise=0.5, dirichlet=1e6, **settings).tree.edges[:, PRIOR]
