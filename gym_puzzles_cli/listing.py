@@ -26,6 +26,6 @@ def list_all() -> None:
     ]
     print_table(("Source", "Puzzle", "Levels"), [*named, *generated, *files])
     print()
-    named = {name: [family for family in FAMILIES if family in classes] for name, classes in SOLVERS.items()}
-    takes = ((name, ", ".join(families or FAMILIES)) for name, families in named.items())
+    listed = {name: [family for family in FAMILIES if family in classes] for name, classes in SOLVERS.items()}
+    takes = ((name, ", ".join(families or FAMILIES)) for name, families in listed.items())
     print_table(("Solver", "Puzzles"), takes)

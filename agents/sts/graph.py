@@ -71,7 +71,7 @@ class Graph:
         return number
 
     def route(self, start: int) -> list[int] | None:
-        """The places of the fewest known edges that lead from `start` to the end of the episode, if any do."""
+        """The places of the fewest known edges from `start` to the end of the episode, if there are any."""
         routes: dict[int, list[int]] = {start: []}
         queue = [start] if self.has_ending else []
         for state in queue:

@@ -153,7 +153,7 @@ class TheoremGuide(Guide):
             yield from map(self._lesson, made)
 
     def _lesson(self, batch: _Batch) -> Lesson:
-        axioms, targets, operands, wanted = map(self.tensor, batch[1:])  # type: ignore[arg-type]
+        axioms, targets, operands, wanted = map(self.tensor, batch[1:])
         nodes, chances, distances = self(batch.graphs)
         likelihood = chances[torch.arange(len(axioms)), targets, axioms].sum()
         rows = torch.nonzero(operands[:, 0] != NO_NODE)[:, 0]
@@ -203,7 +203,7 @@ class TheoremGuide(Guide):
                 ]
                 for choice in product(*choices):
                     operands = [int(firsts[term]) for term, _ in choice]
-                    yield Step(number, *operands, target), chance * math.prod(share for _, share in choice)
+                    yield Step(number, *[*operands, target]), chance * math.prod(share for _, share in choice)
 
 
 def _likeliest(chances: np.ndarray, most: int) -> list[tuple[int, float]]:
