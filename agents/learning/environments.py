@@ -19,6 +19,8 @@ def full_id(name: str) -> str:
 
 
 def make_env(name: str, settings: Mapping[str, Any]) -> gym.Env:
+    # A checkpoint's JSON has lists where the run had tuples.
+    settings = {key: tuple(value) if isinstance(value, list) else value for key, value in settings.items()}
     try:
         return gym.make(full_id(name), **settings)
     except (TypeError, gym.error.Error) as error:
