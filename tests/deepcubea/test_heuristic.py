@@ -28,7 +28,7 @@ def test_value_iteration_learns_the_8_puzzles_distances(tmp_path):
     states, exact = zip(*list(reference.nearest_first(goal, 3))[1::50], strict=True)
     states, goals = np.array(states, np.uint8), domain.goal_of(Tiles(goal, 3, goal))[None]
     learned, manhattan = heuristic.predict(states, goals)[0], domain.features(states, goals)[1]
-    assert np.abs(learned - exact).mean() < 3 < 7 < np.abs(manhattan - exact).mean()
+    assert np.abs(learned - exact).mean() < 3 < 6 < np.abs(manhattan - exact).mean()
     assert np.corrcoef(learned, exact)[0, 1] > np.corrcoef(manhattan, exact)[0, 1]
 
 

@@ -203,7 +203,7 @@ def test_mcts_is_sts_with_a_horizon_of_1_and_the_shipped_value_helps():
 
 
 def test_limits_hold_and_a_trapped_player_gives_up():
-    result = agents.make("sts").solve(gym_puzzles.load("starter/sokoban:9")[0], node_limit=50)
+    result = agents.make("sts").solve(gym_puzzles.load("random/cube")[0], node_limit=50)
     assert (result.status, result.nodes, result.details["passes"]) == ("node-limit", 48, 12)
     for name in PLANNERS:
         assert (
