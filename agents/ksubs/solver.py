@@ -1,7 +1,6 @@
 """`bf-ksubs` and `mcts-ksubs`, and their baselines `bestfs` and `alphazero`."""
 
 import itertools
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +17,7 @@ from gym_puzzles.core.settings import check_choice, check_int, check_number
 from ..core.budget import Budget
 from ..core.registry import import_entry
 from ..core.solver import Solver
+from ..search.stages import is_unlimited
 from .graph import Graph
 from .parts import ClonedPolicy, Generator, LowLevelPolicy, Parts, Tally, Value, breadth_first
 from .planners import Legs, Mcts, best_first
@@ -40,7 +40,6 @@ _LIMITS = {
     "int": Limits(400, 4, 4, 1.0, 8, 24),
 }
 _OTHER_LIMITS = Limits(5000, 4, 4, 1.0, 16, 200)
-_NO_LIMIT = Budget().node_limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,7 +151,7 @@ class _BestFirst(_Search):
     """If the search is given no limit of time or nodes, its graph is limited to C1."""
 
     def _plan(self, graph: Graph, limits: Limits) -> Legs:
-        if (graph.budget.time_limit, graph.budget.node_limit) == (math.inf, _NO_LIMIT):
+        if is_unlimited(graph.budget):
             graph.budget.node_limit = limits.graph
         return best_first(graph)
 

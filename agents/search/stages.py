@@ -47,7 +47,7 @@ def anytime(budget: Budget, best: BestPlan, default_nodes: int) -> Iterator[None
     If the budget limits neither time nor nodes, the limit is `default_nodes`, so the result is repeatable.
     """
     limits = budget.time_limit, budget.node_limit
-    if limits == (math.inf, _NO_NODE_LIMIT):
+    if is_unlimited(budget):
         budget.node_limit = budget.nodes + default_nodes
     budget.time_limit -= min(_MARGIN_SHARE * budget.time_limit, _LONGEST_MARGIN_SECONDS)
     try:
@@ -58,6 +58,11 @@ def anytime(budget: Budget, best: BestPlan, default_nodes: int) -> Iterator[None
     finally:
         budget.time_limit, budget.node_limit = limits
         budget.details["optimal"] = best.proved
+
+
+def is_unlimited(budget: Budget) -> bool:
+    """Whether it limits neither time nor nodes."""
+    return (budget.time_limit, budget.node_limit) == (math.inf, _NO_NODE_LIMIT)
 
 
 def nodes_left(budget: Budget, nodes_per_second: float) -> float:

@@ -66,8 +66,9 @@ def train(request: Request) -> None:
 def _facts(env: gym.Env) -> dict[str, Any]:
     model, space = model_of(env), env.observation_space
     shape = model.observe([model.current(env.reset(seed=0)[0])]).shape[1:]
-    is_bytes = isinstance(space, gym.spaces.Box) and space.dtype == np.uint8
-    highest = float(space.high.max()) if isinstance(space, gym.spaces.Box) and is_bytes else 1.0
+    highest = 1.0
+    if isinstance(space, gym.spaces.Box) and space.dtype == np.uint8:
+        highest = float(space.high.max())
     assert isinstance(env.action_space, gym.spaces.Discrete)
     return {"shape": shape, "actions": int(env.action_space.n), "highest": highest}
 
@@ -106,16 +107,16 @@ class _Trainer:
                 )
 
     def solved_levels(self) -> Iterator[Lesson]:
-        """The true values of Sokoban positions. The best action is learned too, as it shapes the network."""
+        """The true values of Sokoban positions, and their best actions, which become the planners' prior."""
         generator = build(Generator, self.request.problems, "pretraining")
-        expert, observe = (
-            Expert(generator, discount=self.settings.discount),
-            SokobanEncoding(*generator.shape),
-        )
+        expert = Expert(generator, discount=self.settings.discount)
+        observe = SokobanEncoding(*generator.shape).observer("planes")
         for positions in batches(fresh(self.run, self.workers, expert), self.settings.batch):
-            planes = observe.observer("planes")(positions.cells.reshape(len(positions.cells), -1))
+            planes = observe(positions.cells.reshape(len(positions.cells), -1))
             values = np.where(positions.distances == LOST, _LOST_VALUE, positions.returns).astype(np.float32)
-            policies = (positions.actions[:, None] == np.arange(observe.num_actions)).astype(np.float32)
+            policies = (positions.actions[:, None] == np.arange(SokobanEncoding.num_actions)).astype(
+                np.float32
+            )
             yield self._lesson(Targets(planes, values, policies), policy_weight=10.0)
 
     def _lesson(self, targets: Targets, policy_weight: float) -> Lesson:
