@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.grid import offset_of
 from ..core.jit import copy, inline, subroutine
-from .rules import World, clear, find_moved, place
+from .rules import WALL, World, clear, find_moved, place
 
 
 class WidthSearch(NamedTuple):
@@ -14,11 +14,14 @@ class WidthSearch(NamedTuple):
 
     seen: np.ndarray  # (set of goals met, pair of objects, position, position)
     queue: np.ndarray  # a state in each row
+    reached: np.ndarray  # by position, for one object
+    stack: np.ndarray
 
 
 def new_search(objects: int, goals: int, area: int) -> WidthSearch:
     seen = np.empty((2**goals, objects * (objects - 1) // 2, area, area), np.bool_)
-    return WidthSearch(seen, np.empty((min(seen.size, 2**16), objects), np.int16))
+    queue = np.empty((min(seen.size, 2**16), objects), np.int16)
+    return WidthSearch(seen, queue, np.empty(area, np.bool_), np.empty(area, np.int64))
 
 
 @subroutine
@@ -29,6 +32,9 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
     False is not. The world has no objects placed, before or after.
     """
     queue, objects = search.queue, len(start)
+    for index in range(1, len(goals) + 1):
+        if not _could_reach(search, world, width, index, start[index], goals[index - 1]):
+            return False
     search.seen[:] = False
     copy(start, queue[0])
     head, tail = 0, 1
@@ -51,6 +57,40 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
             tail += count > 0 and _record_pairs(search.seen[met], child)
         clear(world, state)
     return False
+
+
+@subroutine
+def _could_reach(search: WidthSearch, world: World, width: int, index: int, start: int, goal: int) -> bool:
+    """Whether the walls alone let an object be pushed to its goal. Finding out by search takes far longer."""
+    parts = world.parts[world.first_part[index] : world.first_part[index + 1]]
+    search.reached[:] = False
+    search.reached[start], search.stack[0], count = True, start, 1
+    while count:
+        count -= 1
+        position = search.stack[count]
+        for action in range(4):
+            offset = offset_of(action, width)
+            if (
+                _can_be_pushed(world.terrain, parts, position, offset)
+                and not search.reached[position + offset]
+            ):
+                search.reached[position + offset], search.stack[count] = True, position + offset
+                count += 1
+    return search.reached[goal]
+
+
+@inline
+def _can_be_pushed(terrain: np.ndarray, parts: np.ndarray, position: int, offset: int) -> bool:
+    """No wall is ahead, and somewhere behind there is room for a pusher."""
+    has_room = False
+    for part in parts:
+        if terrain[position + part + offset] == WALL:
+            return False
+        is_own = False
+        for other in parts:
+            is_own |= other == part - offset
+        has_room |= not is_own and terrain[position + part - offset] != WALL
+    return has_room
 
 
 @inline
