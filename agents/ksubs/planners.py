@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.result import Status, Stop
+from ..search.visits import draw_by_visits
 from .graph import Child, Graph
 
 Legs = list[Sequence[Any]]
@@ -101,5 +102,4 @@ class Mcts:
     def _choose(self, node: _Node) -> Child:
         if not self.temperature:
             return node.children[int(node.visits.argmax())]
-        weights = (node.visits / node.visits.max()) ** (1 / self.temperature)
-        return node.children[self.random.choice(len(weights), p=weights / weights.sum())]
+        return node.children[draw_by_visits(node.visits, self.temperature, self.random)]

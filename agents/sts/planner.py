@@ -9,6 +9,7 @@ import numpy as np
 
 from gym_puzzles.core.settings import check_choice, check_int, check_number
 
+from ..search.visits import draw_by_visits
 from .graph import Asking, Graph
 from .models import Model
 
@@ -119,6 +120,4 @@ class Planner(ABC):
         return (1 - noise) * prior + noise * self.random.dirichlet([self.settings.dirichlet] * len(prior))
 
     def _by_visits(self, visits: np.ndarray) -> int:
-        """Draw from softmax(log N / tau)."""
-        weights = (visits / visits.max()) ** (1 / self.settings.temperature)
-        return int(self.random.choice(len(weights), p=weights / weights.sum()))
+        return draw_by_visits(visits, self.settings.temperature, self.random)
