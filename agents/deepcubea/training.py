@@ -22,7 +22,7 @@ from ..learning.domains.domain import LOST, NO_MOVE, Domain, Pairs
 from ..learning.domains.sokoban import SokobanDomain
 from ..learning.domains.tiles import TilesDomain
 from ..learning.hardware import check_device
-from ..learning.run import Run, with_options
+from ..learning.run import Run, settings_for
 from .heuristic import AGENT, Heuristic, Network
 from .presets import Training, preset
 
@@ -56,9 +56,9 @@ def _task(request: Request) -> tuple[Domain, Training]:
     check_names(request.problems, known, f"training on {family}")
     if family == "tiles":
         height, width = build(TilesGenerator, request.problems, family).shape
-        settings = with_options(preset(request.preset, family, height * width), request.options)
+        settings = settings_for(request, preset(request.preset, family, height * width))
         return TilesDomain(height, width), settings
-    settings = with_options(preset(request.preset, family, 0), request.options)
+    settings = settings_for(request, preset(request.preset, family, 0))
     if family == "cube":
         return CubeDomain(), settings
     levels = build(SokobanGenerator, request.problems, family)

@@ -25,7 +25,34 @@ _LOG_SECONDS = 5.0
 Settings = TypeVar("Settings")
 
 
-def with_options(preset: Settings, options: Mapping[str, Any]) -> Settings:
+def settings_for(request: Request, preset: Settings) -> Settings:
+    """The settings of a new run, or of the one that this command left unfinished.
+
+    That one keeps its own, as an upgrade may have changed the preset since.
+    """
+    settings, state_file = _with_options(preset, request.options), _beside(request, "resume")
+    if not state_file.exists():
+        return settings
+    saved = Checkpoint.read(state_file).settings
+    if saved.get("command", _command(request)) != _command(request):  # the first release did not record it
+        return settings
+    kept = {field.name: saved[field.name] for field in fields(preset) if field.name in saved}  # type: ignore[arg-type]
+    try:
+        return _with_options(preset, kept | dict(request.options))
+    except PuzzleError:  # it is some other run, which `Run` will say
+        return settings
+
+
+def _command(request: Request) -> dict[str, Any]:
+    return {"agent": request.agent, "options": dict(request.options)}
+
+
+def _beside(request: Request, ending: str) -> Path:
+    output = request.output
+    return output.with_name(f"{output.name.removesuffix('.safetensors')}.{ending}")
+
+
+def _with_options(preset: Settings, options: Mapping[str, Any]) -> Settings:
     """A preset, which is a dataclass, after the user's changes. Each must be of the kind that it replaces."""
     kinds = {field.name: field.type for field in fields(preset)}  # type: ignore[arg-type]
     check_names(options, kinds, "this preset")
@@ -67,11 +94,12 @@ class Run:
         recorded = {
             "preset": request.preset,
             "problems": request.problems,
+            "command": _command(request),
             **asdict(settings),
             **(facts or {}),
         }
         self._blank = Checkpoint({}, agent, puzzle, json.loads(json.dumps(recorded)), request.seed, 0, 0.0)
-        self._state_file = self._beside("resume")
+        self._state_file = _beside(request, "resume")
         self._seconds_before = 0.0
         self._pending: dict[str, list[float]] = defaultdict(list)
         self._latest: dict[str, float] = {}
@@ -79,7 +107,9 @@ class Run:
     def __enter__(self) -> Self:
         if self._state_file.exists():
             self._resume(Checkpoint.read(self._state_file))
-        self._writer = SummaryWriter(self._request.logs or self._beside("logs"), purge_step=self.samples)
+        self._writer = SummaryWriter(
+            self._request.logs or _beside(self._request, "logs"), purge_step=self.samples
+        )
         self._began = self._saved = self._logged = time.monotonic()
         return self
 
@@ -124,7 +154,7 @@ class Run:
 
     def keep_stage(self, stage: str) -> None:
         """Write the weights at the end of a stage, as OUTPUT.STAGE.safetensors."""
-        self.keep(self._beside(f"{stage}.safetensors"))
+        self.keep(_beside(self._request, f"{stage}.safetensors"))
 
     def keep(self, path: Path) -> None:
         """Write the weights. Half precision halves the file, and is finer than the training's own."""
@@ -133,10 +163,6 @@ class Run:
             self._state_file.unlink(missing_ok=True)
             raise PuzzleError("the training diverged: try a lower learning_rate")
         self._checkpoint(weights).write(path)
-
-    def _beside(self, ending: str) -> Path:
-        output = self._request.output
-        return output.with_name(f"{output.name.removesuffix('.safetensors')}.{ending}")
 
     def _checkpoint(self, tensors: Mapping[str, torch.Tensor]) -> Checkpoint:
         return replace(self._blank, tensors=tensors, samples=self.samples, seconds=round(self.seconds, 1))
@@ -158,8 +184,12 @@ class Run:
         self._writer.flush()
 
     def _resume(self, saved: Checkpoint) -> None:
-        names = ("agent", "puzzle", "settings", "seed")
-        if any(getattr(saved, name) != getattr(self._blank, name) for name in names):
+        blank = self._blank
+        # A setting that the file lacks is newer than it.
+        compared = saved.settings.keys() - {"command"}
+        if (saved.agent, saved.puzzle, saved.seed) != (blank.agent, blank.puzzle, blank.seed) or any(
+            saved.settings[name] != blank.settings.get(name) for name in compared
+        ):
             cause = "it holds an unfinished run with other settings: finish that, delete it, or change -o"
             raise FormatError(saved.origin, None, cause)
         groups: dict[str, dict[str, torch.Tensor]] = defaultdict(dict)

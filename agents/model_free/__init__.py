@@ -4,7 +4,7 @@ from gym_puzzles.core.errors import import_extra
 
 import_extra("stable_baselines3", "learn")
 
-from .extractors import GridExtractor  # noqa: E402
+from .extractors import CentredExtractor, GridExtractor  # noqa: E402
 from .vec_env import make_vec_env  # noqa: E402
 
-__all__ = ["GridExtractor", "make_vec_env"]
+__all__ = ["CentredExtractor", "GridExtractor", "make_vec_env"]

@@ -9,10 +9,17 @@ from torch import nn
 
 from gym_puzzles.core.settings import check_choice, check_int, check_number
 
+from ..core.training import Request
 from ..learning.descent import Descent
-from .extractors import GridExtractor, PaperExtractor
+from .extractors import CentredExtractor, GridExtractor, PaperExtractor
 
 LEVEL_0 = "gym_puzzles/PushWorldLevel0-v0"
+# Each with the settings that it takes.
+_EXTRACTORS = {
+    "grid": (GridExtractor, ("channels", "blocks", "border")),
+    "centred": (CentredExtractor, ("centre", "radius", "channels", "blocks")),
+    "paper": (PaperExtractor, ("channels",)),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +27,11 @@ class Training(Descent):
     """What PPO and DQN share. `samples` counts steps of the environment.
 
     Attributes:
-        network: `grid` for `GridExtractor`, `paper` for A.4's, or `dense` for two layers of 256.
-            An observation that is no grid always gets `dense`.
+        network: `grid` for `GridExtractor`, `centred` for `CentredExtractor`, `paper` for A.4's, or `dense`
+            for two layers of 256. An observation that is no grid always gets `dense`.
         border: How many cells a `grid` network leaves off each side.
+        centre: The agent's plane, for a `centred` network. 2 is PushWorld's.
+        radius: How far that network sees in detail.
         steps: The longest episode in training, or 0 for the environment's own limit.
         envs: How many episodes run at once.
         rollout: The steps that each takes between updates.
@@ -34,6 +43,8 @@ class Training(Descent):
     channels: int = 32
     blocks: int = 2
     border: int = 0
+    centre: int = 2
+    radius: int = 4
     steps: int = 0
     envs: int
     rollout: int
@@ -41,7 +52,7 @@ class Training(Descent):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("network", self.network, ("grid", "paper", "dense"))
+        check_choice("network", self.network, ("grid", "centred", "paper", "dense"))
         check_int("border", self.border, 0, 1)
         check_number("discount", self.discount, 0, 1)
         for name, least in (("channels", 1), ("envs", 1), ("rollout", 2), ("batch", 2)):
@@ -141,22 +152,53 @@ _PRESETS: dict[str, dict[str, Training]] = {
         ),
     },
 }
+# Level 0 takes about 10 steps, and is soon lost for good, so `cpu` does not wait out its 100.
+_LEVEL_0: dict[str, Any] = {"border": 1, "steps": 32}
+_CENTRED: dict[str, Any] = {"network": "centred", "channels": 128, "batch": 1024, "weight_decay": 0.05}
+_SHIPPED: dict[str, Training] = {
+    "ppo": replace(
+        _PPO,
+        **_CENTRED,
+        samples=10_000_000,
+        learning_rate=4e-3,
+        steps=40,
+        envs=1024,
+        rollout=8,
+        discount=0.97,
+        gae_lambda=0.7,
+        entropy_cost=0.03,
+    ),
+    "dqn": replace(
+        _DQN,
+        **_CENTRED,
+        samples=10_000_000,
+        steps=32,
+        envs=512,
+        exploration=0.03,
+        n_steps=3,
+        target_every=16_384,
+    ),
+}
 
 
-def preset(name: str, agent: str, env_id: str) -> Training:
-    """Level 0 takes about 10 steps, and is soon lost for good, so `cpu` does not wait out its 100."""
-    settings = _PRESETS[agent][name]
-    return replace(settings, border=1, steps=32) if name == "cpu" and env_id == LEVEL_0 else settings
+def preset(request: Request, env_id: str) -> Training:
+    """On Level 0's planes, `cpu` makes the shipped weights, unless another network is asked for."""
+    settings = _PRESETS[request.agent][request.preset]
+    if request.preset != "cpu" or env_id != LEVEL_0:
+        return settings
+    sees_planes = request.problems.get("obs_type", "planes") == "planes"
+    if sees_planes and request.options.get("network", "centred") == "centred":
+        return _SHIPPED[request.agent]
+    return replace(settings, **_LEVEL_0)
 
 
 def policy_arguments(settings: Mapping[str, Any], observations: gym.Space) -> dict[str, Any]:
     """Stable-Baselines3's `policy_kwargs` for a run's settings."""
     if settings["network"] == "dense" or len(observations.shape or ()) < 2:
         return {"net_arch": [256, 256], "activation_fn": nn.ReLU}
-    is_grid, sizes = settings["network"] == "grid", {"channels": settings["channels"]}
+    extractor, sizes = _EXTRACTORS[settings["network"]]
     return {
         "net_arch": [],
-        "features_extractor_class": GridExtractor if is_grid else PaperExtractor,
-        "features_extractor_kwargs": sizes
-        | ({name: settings[name] for name in ("blocks", "border")} if is_grid else {}),
+        "features_extractor_class": extractor,
+        "features_extractor_kwargs": {name: settings[name] for name in sizes},
     }

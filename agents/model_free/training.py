@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 import torch
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.callbacks import BaseCallback
@@ -15,7 +16,7 @@ from gym_puzzles.core.errors import PuzzleError
 from ..core.training import Request
 from ..learning.environments import full_id, make_env
 from ..learning.hardware import check_device
-from ..learning.run import Run, with_options
+from ..learning.run import Run, settings_for
 from .presets import LEVEL_0, DqnTraining, PpoTraining, Training, policy_arguments, preset
 from .vec_env import make_vec_env
 
@@ -26,7 +27,7 @@ _BUFFER_BYTES = 2**31
 def train(request: Request) -> None:
     request.refuse("puzzle", "jobs", "ray")
     device, env_id = check_device(request.device), full_id(request.env or LEVEL_0)
-    settings = with_options(preset(request.preset, request.agent, env_id), request.options)
+    settings = settings_for(request, preset(request, env_id))
     make_env(env_id, request.problems).close()  # for its clear errors
     limit = {"max_episode_steps": settings.steps} if settings.steps else {}
     envs = make_vec_env(env_id, settings.envs, **limit | dict(request.problems))
@@ -39,7 +40,8 @@ def train(request: Request) -> None:
         model.lr_schedule = lambda _: settings.rate(run.progress, run.samples)
         if isinstance(settings, DqnTraining) and isinstance(model, DQN):
             model.exploration_schedule = lambda _: _epsilon(settings, run.progress)
-        model.learn(_ENDLESS, _Reporter(run), log_interval=None)  # type: ignore[arg-type]
+        callbacks = [_Reporter(run), *([BatchedBootstrap()] if isinstance(model, PPO) else [])]
+        model.learn(_ENDLESS, callbacks, log_interval=None)  # type: ignore[arg-type]
     envs.close()
 
 
@@ -78,6 +80,27 @@ def _model(settings: Training, envs: VecEnv, seed: int, device: torch.device) ->
 def _epsilon(settings: DqnTraining, progress: float) -> float:
     left = max(0.0, 1 - progress / settings.exploration) if settings.exploration else 0.0
     return settings.epsilon + (1 - settings.epsilon) * left
+
+
+class BatchedBootstrap(BaseCallback):
+    """Adds the value of where a cut-off episode stood to its last reward, and marks that as done.
+
+    PPO would do the same with a call of the network for each episode, which took a third of the run.
+    """
+
+    model: PPO
+
+    def _on_step(self) -> bool:
+        infos, policy = self.locals["infos"], self.model.policy
+        rows = [
+            row for row in self.locals["dones"].nonzero()[0] if infos[row].pop("TimeLimit.truncated", False)
+        ]
+        if rows:
+            last, _ = policy.obs_to_tensor(np.stack([infos[row]["terminal_observation"] for row in rows]))
+            with torch.no_grad():
+                values = policy.predict_values(last).flatten().cpu().numpy()
+            self.locals["rewards"][rows] += self.model.gamma * values
+        return True
 
 
 class _Reporter(BaseCallback):

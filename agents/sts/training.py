@@ -21,7 +21,7 @@ from ..learning.data import batches, fresh
 from ..learning.descent import Lesson, descend
 from ..learning.environments import full_id, make_env
 from ..learning.hardware import check_device
-from ..learning.run import Run, with_options
+from ..learning.run import Run, settings_for
 from ..learning.sokoban_expert import LOST, Expert
 from .models import model_of
 from .network import AGENT, Network
@@ -48,7 +48,7 @@ def train(request: Request) -> None:
     request.refuse("puzzle")
     device, env_id = check_device(request.device), full_id(request.env or SOKOBAN)
     is_default = env_id == SOKOBAN and not request.problems
-    settings = with_options(preset(request.preset, request.agent, is_default), request.options)
+    settings = settings_for(request, preset(request.preset, request.agent, is_default))
     if settings.pretraining and (env_id != SOKOBAN or settings.q_function):
         raise PuzzleError(f"pretraining is for a value function on {SOKOBAN}")
     facts = _facts(make_env(env_id, request.problems))

@@ -60,8 +60,9 @@ def test_an_interrupted_run_ends_as_if_it_had_not_been(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         train(replace(broken, report=interrupt))
-    with pytest.raises(PuzzleError, match="unfinished run with other settings"):
-        train(replace(broken, seed=1))
+    for other in ({"seed": 1}, {"options": {}}, {"preset": "cpu"}):
+        with pytest.raises(PuzzleError, match="unfinished run with other settings"):
+            train(replace(broken, **other))
     lines = []
     train(replace(broken, report=lines.append))
     train(whole)

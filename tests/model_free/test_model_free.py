@@ -1,8 +1,11 @@
+import shutil
 from functools import partial
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pytest
+import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_checker import check_env
@@ -12,8 +15,12 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 
 import agents
 import gym_puzzles
-from agents.model_free import GridExtractor, make_vec_env
-from agents.model_free.presets import preset
+from agents.core.training import Request
+from agents.learning.checkpoint import Checkpoint
+from agents.model_free import CentredExtractor, GridExtractor, make_vec_env
+from agents.model_free.extractors import centred
+from agents.model_free.presets import LEVEL_0, preset
+from agents.model_free.training import BatchedBootstrap
 
 IDS = [name for name in gym.registry if name.startswith("gym_puzzles/")]
 TINY = {"size": 5, "boxes": 1, "max_episode_steps": 6}
@@ -63,6 +70,65 @@ def test_the_grid_extractor_takes_each_observation(obs_type):
     assert not model.learn(8).policy.features_extractor.tower.stem.weight.equal(before)
 
 
+def test_a_centred_window_has_each_mark_at_its_offset_from_the_agent_or_on_the_nearest_edge():
+    grids = make_vec_env(LEVEL_0, 20, seed=0, variant="all").reset()
+    expected = np.zeros((*grids.shape[:2], 7, 7))
+    for grid, window in zip(grids, expected, strict=True):
+        agent = np.argwhere(grid[2])[0]
+        for plane, *cell in np.argwhere([1 - grid[0], *grid[1:]]):
+            window[plane, *(np.clip(cell - agent, -3, 3) + 3)] = 1 if plane else -1
+    np.testing.assert_equal(centred(torch.from_numpy(grids).float(), 2, 3).numpy(), expected)
+
+
+def test_turning_a_puzzle_only_reorders_the_centred_features_and_moving_it_changes_nothing():
+    envs = make_vec_env(LEVEL_0, 8, seed=0)
+    grids = torch.from_numpy(envs.reset()).float()
+    torch.manual_seed(0)
+    extractor = CentredExtractor(envs.observation_space, centre=2, channels=16)
+    ways, turned = (extractor(each).view(8, 4, 16) for each in (grids, grids.rot90(1, (2, 3))))
+    assert torch.allclose(turned, ways.roll(1, 1), atol=0.01)
+    assert not torch.allclose(turned, ways, atol=0.01)
+    assert extractor(grids.roll((1, -1), (2, 3))).allclose(ways.flatten(1), atol=0.01)
+
+
+def test_the_batched_bootstrap_gives_the_rewards_that_ppo_would():
+    def rewards(callback):
+        model = PPO("MlpPolicy", make_vec_env("Sokoban-v0", 6, **TINY), seed=0, **SHORT)
+        return model.learn(48, callback).rollout_buffer.rewards
+
+    plain = rewards(None)
+    np.testing.assert_allclose(rewards(BatchedBootstrap()), plain, atol=1e-5)
+    assert not np.allclose(plain, plain.round(1))  # some episodes were cut off
+
+
+@pytest.mark.parametrize(
+    ("changes", "network"),
+    [
+        ({}, ("centred", 128)),
+        ({"problems": {"obs_type": "rgb"}}, ("grid", 32)),
+        ({"options": {"network": "grid"}}, ("grid", 32)),
+    ],
+)
+def test_only_planes_of_level_0_get_the_centred_network(changes, network):
+    settings = preset(Request("ppo", Path(), **changes), LEVEL_0)
+    assert (settings.network, settings.channels) == network
+
+
+def test_a_run_left_unfinished_by_the_first_release_goes_on_with_its_own_settings(cli):
+    shutil.copy(Path(__file__).with_name("ppo-format-1.resume"), "ppo.resume")
+    options = [word for each in ("samples=2048", "envs=32", "blocks=1") for word in ("--option", each)]
+    assert "other settings" in cli("train", "ppo", *options, "--option", "channels=5").err
+    assert cli("train", "ppo", *options, "--option", "channels=4").status == 0
+    finished = Checkpoint.read(Path("ppo.safetensors"))
+    assert (finished.settings["network"], finished.settings["rollout"]) == ("grid", 16)
+    assert not Path("ppo.resume").exists()
+
+
+def test_weights_from_the_first_release_still_play():
+    solver = agents.make("ppo", weights=Path(__file__).with_name("ppo-format-1.safetensors"), steps=3)
+    assert solver.solve(gym_puzzles.load("random/pushworld")[0]).nodes == 3
+
+
 @pytest.mark.parametrize("name", ["optimal", "sts"])
 def test_a_solver_runs_under_evaluate_policy(name):
     env = Monitor(gym.make("gym_puzzles/Sokoban-v0", size=6, boxes=1))
@@ -87,6 +153,7 @@ def test_the_shipped_agents_beat_chance_on_level_0_and_refuse_other_puzzles(name
     [
         ("ppo", "INT-v0", "random/int", ()),
         ("ppo", "Sokoban-v0", "starter/sokoban:1", ("--option", "network=paper")),
+        ("dqn", "PushWorldLevel0-v0", "random/pushworld", ("--option", "network=centred")),
         ("dqn", "RubiksCube-v0", "random/cube", ("--set", "scramble=1", "--option", "network=dense")),
     ],
 )
@@ -101,7 +168,7 @@ def test_an_agent_trains_on_any_id_and_then_plays_it(cli, agent, env, source, mo
 
 
 def test_the_paper_presets_are_those_of_appendix_a4():
-    ppo, dqn = (preset("paper", agent, IDS[0]) for agent in ("ppo", "dqn"))
+    ppo, dqn = (preset(Request(agent, Path(), "paper"), IDS[0]) for agent in ("ppo", "dqn"))
     assert (ppo.entropy_cost, ppo.learning_rate, ppo.epochs) == (0.01, 2e-4, 2)
     assert (dqn.learning_rate, dqn.epsilon, dqn.samples_per_insert, dqn.batch, dqn.discount) == (
         1e-4,

@@ -8,7 +8,7 @@ from ...core.training import Request
 from ...core.workers import Workers
 from ...learning.descent import descend
 from ...learning.hardware import check_device
-from ...learning.run import Run, with_options
+from ...learning.run import Run, settings_for
 from .loading import GUIDES, new_guide
 from .presets import AGENT, preset
 
@@ -18,7 +18,7 @@ def train(request: Request) -> None:
     family, device = request.puzzle or "sokoban", check_device(request.device)
     check_choice("--puzzle", family, GUIDES)
     check_names(request.problems, GUIDES[family].problem_settings, f"training on {family}")
-    settings = with_options(preset(request.preset, family), request.options)
+    settings = settings_for(request, preset(request.preset, family))
     torch.manual_seed(request.seed)
     guide = new_guide(family, settings).to(device)
     with (
