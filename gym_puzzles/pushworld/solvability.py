@@ -33,7 +33,7 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
     """
     queue, objects = search.queue, len(start)
     for index in range(1, len(goals) + 1):
-        if not _could_reach(search, world, width, index, start[index], goals[index - 1]):
+        if not could_reach(search, world, width, index, start[index], goals[index - 1]):
             return False
     search.seen[:] = False
     copy(start, queue[0])
@@ -60,7 +60,7 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
 
 
 @subroutine
-def _could_reach(search: WidthSearch, world: World, width: int, index: int, start: int, goal: int) -> bool:
+def could_reach(search: WidthSearch, world: World, width: int, index: int, start: int, goal: int) -> bool:
     """Whether the walls alone let an object be pushed to its goal. Finding out by search takes far longer."""
     parts = world.parts[world.first_part[index] : world.first_part[index + 1]]
     search.reached[:] = False

@@ -1,6 +1,7 @@
 from collections import Counter
 
 import gymnasium as gym
+import numba
 import numpy as np
 import pytest
 
@@ -10,6 +11,7 @@ from gym_puzzles.core.problems import FixedLevels
 from gym_puzzles.pushworld.augmentation import Augmented
 from gym_puzzles.pushworld.generator import VARIANTS, encoding_for
 from gym_puzzles.pushworld.rules import WALL
+from gym_puzzles.pushworld.solvability import could_reach, finds_plan, new_search
 
 
 def traits(puzzles):
@@ -42,6 +44,27 @@ def test_generated_puzzles_vary_as_the_published_ones_do(data, variant):
     if variant == "all":
         published.add(("side", 10))  # as the paper says; the published set stops at 9
     assert traits(generated) == published
+
+
+@numba.njit
+def verdicts(search, world, width, start, goals):
+    hopeful = True
+    for index in range(1, len(goals) + 1):
+        hopeful &= could_reach(search, world, width, index, start[index], goals[index - 1])
+    return hopeful, finds_plan(search, world, width, start, goals)
+
+
+@pytest.mark.parametrize(
+    ("variant", "missed"),
+    {"base": 16, "size": 1, "walls": 12, "obstacles": 33, "shapes": 10, "goals": 126, "all": 47}.items(),
+)
+def test_no_published_puzzle_looks_hopeless_and_the_search_misses_what_the_manual_says(data, variant, missed):
+    found = Counter()
+    for puzzle in gym_puzzles.load(f"pushworld/level0/{variant}/train:1-500"):
+        search = new_search(len(puzzle.shapes), len(puzzle.goals), len(puzzle.terrain))
+        start, goals = np.array(puzzle.start), np.array(puzzle.goals)
+        found[verdicts(search, puzzle.world(), puzzle.width, start, goals)] += 1
+    assert found == {(True, True): 500 - missed, (True, False): missed}
 
 
 def test_augmentation_gives_all_eight_symmetries_and_moves_within_the_padding(data):
