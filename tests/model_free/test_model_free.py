@@ -142,7 +142,7 @@ def test_a_solver_runs_under_evaluate_policy(name):
 @pytest.mark.parametrize("name", ["ppo", "dqn"])
 def test_the_shipped_agents_beat_chance_on_level_0_and_refuse_other_puzzles(name, cli):
     solver = agents.make(name, steps=30)  # random play solves about 2 of 30
-    assert sum(solver.solve(puzzle).solved for puzzle in gym_puzzles.load("random/pushworld:1-30")) >= 8
+    assert sum(solver.solve(puzzle).solved for puzzle in gym_puzzles.load("random/pushworld:1-30")) >= 24
     for source in ("random/cube", "starter/pushworld:11"):
         status, _, error = cli("solve", source, "--agent", name)
         assert (status, "weights are for gym_puzzles/PushWorldLevel0-v0" in error) == (2, True)
