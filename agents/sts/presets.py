@@ -51,7 +51,7 @@ class Training(Descent, Planning):
 
 
 _SELF_PLAY = Training(samples=200_000, batch=128, learning_rate=2e-3)
-_SHIPPED = Training(samples=1_100_000, batch=256, blocks=4, border=1, pretraining=1.0)
+_SHIPPED = Training(samples=9_000_000, batch=512, blocks=4, border=1, pretraining=1.0)
 _PAPER = Training(
     samples=10**9,
     batch=32,
