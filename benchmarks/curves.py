@@ -18,5 +18,5 @@ for number, folder in enumerate(folders):
     axes.plot(*zip(*points, strict=True), style, label=Path(folder).stem)
 axes.set(xlabel="minutes of training", ylabel="training episodes solved (%)", ylim=(0, 102))
 axes.grid(alpha=0.3)
-axes.legend()
+figure.legend(loc="outside right upper")
 figure.savefig(picture)
