@@ -52,7 +52,7 @@ class Training(Descent):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("network", self.network, ("grid", "centred", "paper", "dense"))
+        check_choice("network", self.network, (*_EXTRACTORS, "dense"))
         check_int("border", self.border, 0, 1)
         check_number("discount", self.discount, 0, 1)
         for name, least in (("channels", 1), ("envs", 1), ("rollout", 2), ("batch", 2)):

@@ -32,9 +32,8 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
     False is not. The world has no objects placed, before or after.
     """
     queue, objects = search.queue, len(start)
-    for index in range(1, len(goals) + 1):
-        if not could_reach(search, world, width, index, start[index], goals[index - 1]):
-            return False
+    if not is_hopeful(search, world, width, start, goals):
+        return False
     search.seen[:] = False
     copy(start, queue[0])
     head, tail = 0, 1
@@ -60,8 +59,16 @@ def finds_plan(search: WidthSearch, world: World, width: int, start: np.ndarray,
 
 
 @subroutine
-def could_reach(search: WidthSearch, world: World, width: int, index: int, start: int, goal: int) -> bool:
-    """Whether the walls alone let an object be pushed to its goal. Finding out by search takes far longer."""
+def is_hopeful(search: WidthSearch, world: World, width: int, start: np.ndarray, goals: np.ndarray) -> bool:
+    """Whether the walls alone let each object be pushed to its goal. A search takes far longer to say no."""
+    for index in range(1, len(goals) + 1):
+        if not _could_reach(search, world, width, index, start[index], goals[index - 1]):
+            return False
+    return True
+
+
+@subroutine
+def _could_reach(search: WidthSearch, world: World, width: int, index: int, start: int, goal: int) -> bool:
     parts = world.parts[world.first_part[index] : world.first_part[index + 1]]
     search.reached[:] = False
     search.reached[start], search.stack[0], count = True, start, 1

@@ -11,7 +11,7 @@ from gym_puzzles.core.problems import FixedLevels
 from gym_puzzles.pushworld.augmentation import Augmented
 from gym_puzzles.pushworld.generator import VARIANTS, encoding_for
 from gym_puzzles.pushworld.rules import WALL
-from gym_puzzles.pushworld.solvability import could_reach, finds_plan, new_search
+from gym_puzzles.pushworld.solvability import finds_plan, is_hopeful, new_search
 
 
 def traits(puzzles):
@@ -48,10 +48,7 @@ def test_generated_puzzles_vary_as_the_published_ones_do(data, variant):
 
 @numba.njit
 def verdicts(search, world, width, start, goals):
-    hopeful = True
-    for index in range(1, len(goals) + 1):
-        hopeful &= could_reach(search, world, width, index, start[index], goals[index - 1])
-    return hopeful, finds_plan(search, world, width, start, goals)
+    return is_hopeful(search, world, width, start, goals), finds_plan(search, world, width, start, goals)
 
 
 @pytest.mark.parametrize(
