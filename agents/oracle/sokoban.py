@@ -47,7 +47,7 @@ class _Search(NamedTuple):
 class BackwardTable(Table):
     """Searches by pulls from the goal, only as far as the questions need, on up to 63 floor cells.
 
-    This is the search of `learning.sokoban_expert.solve_whole`, with sets of cells held as bits, which
+    This is the search of `learning.sokoban_solution.solve_whole`, with sets of cells held as bits, which
     makes it about twice as fast on Boxoban.
     """
 

@@ -13,11 +13,14 @@ from torch import Tensor, nn
 from gym_puzzles.core.env import PuzzleEnv
 from gym_puzzles.core.puzzle import Puzzle
 from gym_puzzles.errors import FormatError, PuzzleError
+from gym_puzzles.sokoban.environments import REWARDS
 
 from ..learning.checkpoint import Checkpoint, find_weights
 from ..learning.environments import make_env
 from ..learning.hardware import one_thread
 from ..learning.networks import GridSummary, GridTower, Output, as_grids, convolution
+from ..learning.pushes.features import describe
+from ..learning.pushes.network import PushNetwork
 from .explored_graph import Predictions
 from .puzzle_models import default_env
 
@@ -38,8 +41,13 @@ class ValuePolicyNetwork(nn.Module):
         shape, channels, width = (settings[name] for name in ("shape", "channels", "width"))
         self.shape, self._actions, self._highest = tuple(shape), settings["actions"], settings["highest"]
         self._kind, self._border = settings["network"] if len(shape) == 3 else "dense", settings["border"]
-        self._is_q_function = settings["q_function"]
+        self._is_q_function, self._discount = settings["q_function"], settings["discount"]
         self._has_policy = settings["policy"] or settings["pretraining"] > 0
+        if self._kind == "pushes" and self._is_q_function:
+            self._kind = "grid"
+        self.judge = PushNetwork(channels, settings["blocks"], width) if self._kind == "pushes" else None
+        if self.judge:
+            return
         layers: list[nn.Module] = []
         if self._kind == "grid":
             layers += [GridTower(shape[0], channels, settings["blocks"]), GridSummary(channels, width)]
@@ -54,11 +62,17 @@ class ValuePolicyNetwork(nn.Module):
         self.output = Output(width, 2 * self._actions, zero=settings["zero_initialised"])
 
     def accepts(self, shape: tuple[int, ...]) -> bool:
-        """Whether it takes observations of this shape. A `grid` network takes any height and width."""
-        return shape == self.shape or (self._kind == "grid" and len(shape) == 3 and shape[0] == self.shape[0])
+        """Whether it takes observations of this shape. `grid` and `pushes` take any height and width."""
+        is_flexible = self._kind in ("grid", "pushes")
+        return shape == self.shape or (is_flexible and len(shape) == 3 and shape[0] == self.shape[0])
 
     def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         """Values of shape (N,) or Q-values (N, actions), and the policy's logits (N, actions)."""
+        if self.judge:
+            cells = observations.cpu().numpy().argmax(1)
+            judged = self.judge.estimate(cells, boards := describe(cells))
+            strays = torch.from_numpy(boards.strays).to(observations.device)
+            return _sokoban_return(judged.costs, strays, self._discount), judged.policies.log()
         if self._kind == "grid":
             observations = as_grids(observations, self._border)
         elif not self.shape:
@@ -67,11 +81,18 @@ class ValuePolicyNetwork(nn.Module):
         return _VALUE_SCALE * (values if self._is_q_function else values[:, 0]), logits
 
     def predict(self, observations: np.ndarray) -> Predictions:
-        device = self.output.weight.device
+        device = next(self.parameters()).device
         with torch.inference_mode(), torch.autocast(device.type, enabled=False):
             values, logits = self(torch.from_numpy(observations).to(device).float())
             policies = logits.softmax(1).double().cpu().numpy() + 1e-9 if self._has_policy else None
             return Predictions(values.double().cpu().numpy(), policies)
+
+
+def _sokoban_return(steps: Tensor, strays: Tensor, discount: float) -> Tensor:
+    """The return of a solution of so many steps, if the stray boxes reach their targets halfway along it."""
+    weights = steps if discount == 1 else (1 - discount**steps) / (1 - discount)
+    boxes = REWARDS.gain * strays * discount ** (steps / 2)
+    return REWARDS.step * weights + boxes + REWARDS.solved * discount ** (steps - 1).clamp(min=0)
 
 
 class TrainedNetwork:

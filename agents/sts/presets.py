@@ -15,8 +15,9 @@ class SelfPlaySettings(TrainingSettings, PlannerSettings):
     Attributes:
         network: `grid` for residual convolutions and pooling, `paper` for the five convolutions of section
             A.3, or `dense` for two layers. An observation that is not a stack of planes always gets `dense`.
+            `pushes` is for Sokoban's planes, and judges each push. A Q-function gets `grid` in its place.
         channels: The channels of each convolution.
-        blocks: The residual blocks of a `grid` network.
+        blocks: The residual blocks of a `grid` or `pushes` network.
         width: The size of each dense layer.
         border: How many cells a `grid` network leaves off each side, as they never change.
         q_function: Whether to learn Q from the tree's action values, in place of V from the rewards to go.
@@ -46,7 +47,7 @@ class SelfPlaySettings(TrainingSettings, PlannerSettings):
     def __post_init__(self) -> None:
         TrainingSettings.__post_init__(self)
         PlannerSettings.__post_init__(self)
-        check_choice("network", self.network, ("grid", "paper", "dense"))
+        check_choice("network", self.network, ("grid", "paper", "dense", "pushes"))
         check_int("border", self.border, 0, 1)
         check_number("pretraining", self.pretraining, 0, 1)
         for name in ("channels", "width", "episodes", "steps", "updates", "buffer"):
@@ -54,7 +55,16 @@ class SelfPlaySettings(TrainingSettings, PlannerSettings):
 
 
 _SELF_PLAY = SelfPlaySettings(samples=200_000, batch=128, learning_rate=2e-3)
-_SHIPPED = SelfPlaySettings(samples=9_000_000, batch=512, blocks=4, border=1, pretraining=1.0)
+_SHIPPED = SelfPlaySettings(
+    samples=1_000_000,
+    batch=256,
+    learning_rate=7e-3,
+    network="pushes",
+    channels=16,
+    blocks=3,
+    border=1,
+    pretraining=1.0,
+)
 _PAPER = SelfPlaySettings(
     samples=10**9,
     batch=32,

@@ -24,8 +24,10 @@ from ..core.workers import Workers
 from ..learning.data import batches, fresh
 from ..learning.environments import full_id, is_registered_puzzle, make_env
 from ..learning.hardware import check_device, one_thread
+from ..learning.pushes.network import undecided
 from ..learning.run import Run, settings_for
-from ..learning.sokoban_expert import LOST, Expert
+from ..learning.sokoban_expert import Expert, MixedExpert
+from ..learning.sokoban_solution import LOST
 from ..learning.train_loop import TrainingBatch, train_loop
 from .explored_graph import InferenceRequest, run_batched
 from .network import AGENT, ValuePolicyNetwork
@@ -62,6 +64,9 @@ def train(request: Request) -> None:
     if settings.pretraining and (env_id != _SOKOBAN or settings.q_function):
         raise PuzzleError(f"pretraining is for a value function on {_SOKOBAN}")
     facts = _describe_env(env_id, request.problems)
+    shows_planes = env_id == _SOKOBAN and request.problems.get("obs_type", "planes") == "planes"
+    if settings.network == "pushes" and not shows_planes:
+        raise PuzzleError("the network pushes is for Sokoban, with obs_type=planes")
     torch.manual_seed(request.seed)
     network = ValuePolicyNetwork(asdict(settings) | facts).to(device)
     with (
@@ -175,6 +180,12 @@ def _pretraining_batches(
 ) -> Iterator[TrainingBatch]:
     """The true values of Sokoban positions, and their best actions, which become the planners' prior."""
     generator = build(Generator, env_settings, "pretraining")
+    if isinstance(run.network, ValuePolicyNetwork) and (judge := run.network.judge):
+        for drawn in batches(fresh(run, workers, MixedExpert(generator)), settings.batch):
+            positions, boards = undecided(drawn)
+            yield TrainingBatch(
+                judge.losses(judge(positions.cells, boards), boards, positions), len(drawn.cells)
+            )
     expert = Expert(generator, discount=settings.discount)
     observe = SokobanEncoding(*generator.shape).observer("planes")
     one_hot = np.arange(SokobanEncoding.num_actions)

@@ -12,6 +12,7 @@ from .network import SubgoalNetwork
 from .presets import AGENT, KSubSTraining
 from .sequences import SequenceNetwork
 from .sokoban import SokobanNetwork
+from .sokoban_pushes import SokobanPushNetwork
 from .tokenizers import TOKENIZERS
 
 NETWORKS: dict[str, type[SubgoalNetwork]] = {
@@ -24,6 +25,10 @@ NETWORKS: dict[str, type[SubgoalNetwork]] = {
 def new_network(family: str, settings: KSubSTraining) -> SubgoalNetwork:
     if settings.model == "edits":
         return NETWORKS[family](settings)
+    if settings.model == "pushes":
+        if family != "sokoban":
+            raise PuzzleError("the model pushes is for sokoban")
+        return SokobanPushNetwork(settings)
     if family not in TOKENIZERS or settings.width % settings.heads:
         raise PuzzleError(
             "the transformer is for cube and int, and its width must be a multiple of its heads"

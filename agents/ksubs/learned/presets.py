@@ -16,7 +16,7 @@ class KSubSTraining(TrainingSettings):
     Attributes:
         k: How many steps ahead a subgoal is.
         model: `edits` writes a subgoal as changes to the state. `transformer` writes it as tokens, for
-            the cube and INT.
+            the cube and INT. `pushes` is `edits` for Sokoban, on a trunk that judges each push.
         width, layers: The size of the network. `heads` is for the transformer.
         shortest, longest: The range of the cube's scrambles, and of INT's proofs.
         small_boards: For Sokoban, the share of the run that is spent on boards two cells smaller.
@@ -37,7 +37,7 @@ class KSubSTraining(TrainingSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("model", self.model, ("edits", "transformer"))
+        check_choice("model", self.model, ("edits", "pushes", "transformer"))
         check_int("k", self.k, 1, 16)
         check_int("layers", self.layers, 1, 100)
         check_int("longest", self.longest, check_int("shortest", self.shortest, 1))
@@ -47,7 +47,16 @@ class KSubSTraining(TrainingSettings):
 
 
 _CPU = {
-    "sokoban": KSubSTraining(samples=1_100_000, batch=128, k=4, width=32, layers=3, small_boards=0.7),
+    "sokoban": KSubSTraining(
+        samples=1_200_000,
+        batch=256,
+        learning_rate=7e-3,
+        k=4,
+        model="pushes",
+        width=16,
+        layers=3,
+        small_boards=0.75,
+    ),
     "cube": KSubSTraining(samples=40_000_000, batch=4096, k=4, width=320, layers=2, longest=20),
     "int": KSubSTraining(
         samples=1_600_000, batch=96, k=3, width=64, layers=5, shortest=5, longest=15, detours=16
@@ -67,7 +76,14 @@ _TRANSFORMER = _LIKE_ADAM | {
 }
 _PAPER: dict[str, dict] = {
     "sokoban": _LIKE_ADAM
-    | {"samples": 10**8, "width": 64, "learning_rate": 1e-4, "schedule": "constant", "small_boards": 0.0},
+    | {
+        "samples": 10**8,
+        "model": "edits",
+        "width": 64,
+        "learning_rate": 1e-4,
+        "schedule": "constant",
+        "small_boards": 0.0,
+    },
     "cube": _TRANSFORMER | {"longest": 30},
     "int": _TRANSFORMER,
 }

@@ -1,10 +1,10 @@
-"""Sokoban's network. Its generator edits the board cell by cell (Algorithm 8 and Figure 5).
+"""Sokoban's generator, which edits the board cell by cell (Algorithm 8 and Figure 5), and the `edits` model.
 
-One convolutional trunk reads the state, for the value, the cloned policy and every edit. A light head
+There one convolutional trunk reads the state, for the value, the cloned policy and every edit. A light head
 reads the edits so far, and names the next: one of height * width * 7 changes, or the end.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,20 +22,20 @@ from ...core.workers import Workers
 from ...learning.data import batches, fresh
 from ...learning.domains.sokoban import PLANES, SokobanDomain
 from ...learning.networks import GridSummary, GridTower, Output, strongest
+from ...learning.pushes.network import LOST_DISTANCE, MASKED_LOGIT
 from ...learning.run import Run
-from ...learning.sokoban_expert import LOST, NO_ACTION, Expert, Positions
+from ...learning.sokoban_expert import Expert, Positions
+from ...learning.sokoban_solution import LOST, NO_ACTION
 from ...learning.train_loop import TrainingBatch
 from ..components import Components, SearchLimits, WorkCounter
 from .network import SubgoalNetwork
 from .presets import KSubSTraining
 
 CODES = PLAYER_ON_TARGET + 1
-_CHANGES = 4  # the player comes or goes, and a box does
+CHANGES = 4  # the player comes or goes, and a box does
 _SUMMARY = 128
 _DISTANCE_SCALE, _DISTANCE_WEIGHT = 8.0, 0.1
-_LOST_DISTANCE = 60.0  # what being lost adds to a distance
 _UNLIKELY = 2e-3
-_MASKED_LOGIT = -1e4
 
 
 def edits_between(boards: np.ndarray, subgoals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,6 +50,68 @@ def edits_between(boards: np.ndarray, subgoals: np.ndarray) -> tuple[np.ndarray,
     )
 
 
+def changes_between(boards: np.ndarray, modified: np.ndarray) -> np.ndarray:
+    """(boards, cells, CHANGES), of booleans."""
+    pieces = (has_box(modified), has_box(boards)), (modified >= PLAYER, boards >= PLAYER)
+    return np.stack([plane for now, was in pieces for plane in (now & ~was, was & ~now)], 2)
+
+
+def barred_edits(boards: np.ndarray, modified: np.ndarray) -> np.ndarray:
+    """(boards, cells, CODES), of booleans. Edits go in reading order, and spare walls."""
+    is_past = np.logical_or.accumulate((boards != modified)[:, ::-1], axis=1)[:, ::-1]
+    codes = np.arange(CODES)
+    old = codes[:, None]
+    # A target stays one, and targets have the even codes.
+    is_impossible = (old == WALL) | (codes == WALL) | (codes == old) | (codes % 2 != old % 2)
+    return is_impossible[np.where(is_past, WALL, boards)]
+
+
+def generate_subgoals(
+    next_edit: Callable[[np.ndarray, np.ndarray], Tensor],
+    cells: np.ndarray,
+    places: np.ndarray,
+    k: int,
+    beams: int,
+    work: WorkCounter,
+) -> list[tuple[Any, float]]:
+    """Figure 5, a level of the tree at a time. A board with a piece too many or too few is dropped.
+
+    `next_edit(boards, modified)` is shown the cells at `places`, and returns the logits of their edits.
+    """
+    board = modified = cells.ravel()[None, places]
+    chances, subgoals, boxes = np.ones(1), [], has_box(board).sum()
+    for _ in range(2 * k + 3):
+        options = chances[:, None] * next_edit(board.repeat(len(modified), 0), modified).softmax(1).numpy()
+        work.network_calls += 1
+        for row in np.flatnonzero(options[:, -1] >= _UNLIKELY):
+            if (modified[row] >= PLAYER).sum() == 1 and has_box(modified[row]).sum() == boxes:
+                cells.flat[places] = modified[row]
+                subgoals.append((state_in(cells), float(options[row, -1])))
+        rows, classes = np.nonzero(options[:, :-1] >= _UNLIKELY)
+        best = np.argsort(-options[rows, classes])[:beams]
+        if not len(best):
+            break
+        chances, modified = options[rows[best], classes[best]], modified[rows[best]]
+        modified[np.arange(len(best)), classes[best] // CODES] = classes[best] % CODES
+    return subgoals
+
+
+def expert_batches(
+    kind: type[Expert], settings: KSubSTraining, run: Run, workers: Workers, problems: Mapping[str, Any]
+) -> Iterator[tuple[Generator, Positions]]:
+    """Batches of labelled positions, from the small boards first, each with the generator of its levels."""
+    full = build(Generator, {"size": 12, **problems}, "sokoban")
+    for until, less in ((settings.small_boards, 2), (2.0, 0)):
+        if run.progress < until:
+            generator = replace(full, size=(full.shape[0] - less, full.shape[1] - less))
+            levels = min(kind.levels, 1 + settings.samples // kind.each)
+            expert = kind(generator, levels, steps_ahead=settings.k)
+            for positions in batches(fresh(run, workers, expert), settings.batch):
+                yield generator, positions
+                if run.progress >= until:
+                    break
+
+
 def _inner(cells: np.ndarray) -> np.ndarray:
     return cells[:, 1:-1, 1:-1].reshape(len(cells), -1)
 
@@ -62,10 +124,10 @@ class SokobanNetwork(SubgoalNetwork):
         width = settings.width
         self.trunk, self.summary = GridTower(PLANES, width, settings.layers), GridSummary(width, _SUMMARY)
         self.output = Output(_SUMMARY, 2 + Sokoban.num_actions)
-        self.nearby_edits = nn.Conv2d(_CHANGES, width, 5, padding=2)
-        self.all_edits = nn.Linear(width + _CHANGES, width)
+        self.nearby_edits = nn.Conv2d(CHANGES, width, 5, padding=2)
+        self.all_edits = nn.Linear(width + CHANGES, width)
         self.mix = nn.Linear(width, width)
-        self.edit, self.end = Output(width, CODES), Output(2 * width + _CHANGES, 1)
+        self.edit, self.end = Output(width, CODES), Output(2 * width + CHANGES, 1)
 
     def read(self, features: np.ndarray) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         """The trunk's view, the distance, the logit of being lost, and the policy's logits."""
@@ -76,41 +138,22 @@ class SokobanNetwork(SubgoalNetwork):
         return view, _DISTANCE_SCALE * output[:, 0], output[:, 1], output[:, 2:]
 
     def next_edit(self, view: Tensor, boards: np.ndarray, modified: np.ndarray) -> Tensor:
-        """The logits of each cell's codes, and of the end. Edits go in reading order, and spare walls."""
-        pieces = (has_box(modified), has_box(boards)), (modified >= PLAYER, boards >= PLAYER)
-        changes = np.stack([plane for now, was in pieces for plane in (now & ~was, was & ~now)], 2)
-        changed = self.tensor(changes).float()
-        grids = changed.view(len(view), *view.shape[2:], _CHANGES).permute(0, 3, 1, 2)
+        """The logits of each cell's codes, and of the end."""
+        changed = self.tensor(changes_between(boards, modified)).float()
+        grids = changed.view(len(view), *view.shape[2:], CHANGES).permute(0, 3, 1, 2)
         hidden = (view + self.nearby_edits(grids)).relu_()
         whole = torch.cat([strongest(hidden), changed.sum(1)], 1)
         cells = hidden.permute(0, 2, 3, 1).flatten(1, 2)
         cells = (self.mix(cells) + self.all_edits(whole)[:, None]).relu_()
-        is_past = np.logical_or.accumulate((boards != modified)[:, ::-1], axis=1)[:, ::-1]
-        codes, old = np.arange(CODES), boards[..., None]
-        # A target stays one, and targets have the even codes.
-        is_barred = (
-            (is_past | (boards == WALL))[..., None]
-            | (codes == WALL)
-            | (codes == old)
-            | (codes % 2 != old % 2)
-        )
-        logits = self.edit(cells).masked_fill(self.tensor(is_barred), _MASKED_LOGIT).flatten(1)
+        is_barred = barred_edits(boards, modified)
+        logits = self.edit(cells).masked_fill(self.tensor(is_barred), MASKED_LOGIT).flatten(1)
         return torch.cat([logits, self.end(torch.cat([whole, cells.amax(1)], 1))], 1)
 
     def training_batches(
         self, run: Run, workers: Workers, problems: Mapping[str, Any]
     ) -> Iterator[TrainingBatch]:
-        full = build(Generator, {"size": 12, **problems}, "sokoban")
-        for until, less in ((self.settings.small_boards, 2), (2.0, 0)):
-            if run.progress < until:
-                generator = replace(full, size=(full.shape[0] - less, full.shape[1] - less))
-                levels = min(Expert.levels, 1 + self.settings.samples // Expert.each)
-                expert = Expert(generator, levels, steps_ahead=self.settings.k)
-                domain = SokobanDomain(*generator.shape, generator.boxes)
-                for positions in batches(fresh(run, workers, expert), self.settings.batch):
-                    yield self._training_batch(domain, positions)
-                    if run.progress >= until:
-                        break
+        for generator, positions in expert_batches(Expert, self.settings, run, workers, problems):
+            yield self._training_batch(SokobanDomain(*generator.shape, generator.boxes), positions)
 
     def _training_batch(self, domain: SokobanDomain, positions: Positions) -> TrainingBatch:
         view, distances, lost, logits = self.read(domain.features(*domain.read(positions.cells))[0])
@@ -151,33 +194,19 @@ class _LevelPredictor:
         views, distances, lost, logits = self._network.read(features)
         self._tally.network_calls += 1
         self._unexpanded.update(zip(states, zip(views, logits, strict=True), strict=True))
-        return (-distances - _LOST_DISTANCE * lost.sigmoid()).tolist()
+        return (-distances - LOST_DISTANCE * lost.sigmoid()).tolist()
 
     def actions(self, puzzle: Sokoban, state: Any) -> list[tuple[int, float]]:
         return list(enumerate(self._recall(puzzle, state)[1].softmax(0).tolist()))
 
     def subgoals(self, puzzle: Sokoban, state: Any) -> list[tuple[Any, float]]:
-        """Figure 5, a level of the tree at a time. A board with a piece too many or too few is dropped."""
         view, cells = self._recall(puzzle, state)[0], puzzle.cells(state)
-        board = modified = _inner(cells[None])
-        chances, subgoals = np.ones(1), []
-        for _ in range(2 * self._network.settings.k + 3):
-            logits = self._network.next_edit(
-                view.expand(len(modified), *view.shape), board.repeat(len(modified), 0), modified
-            )
-            self._tally.network_calls += 1
-            options = chances[:, None] * logits.softmax(1).numpy()
-            for row in np.flatnonzero(options[:, -1] >= _UNLIKELY):
-                cells[1:-1, 1:-1] = modified[row].reshape(view.shape[1:])
-                if (cells >= PLAYER).sum() == 1 and len(subgoal := state_in(cells)) == len(state):
-                    subgoals.append((subgoal, float(options[row, -1])))
-            rows, classes = np.nonzero(options[:, :-1] >= _UNLIKELY)
-            best = np.argsort(-options[rows, classes])[: self._beams]
-            if not len(best):
-                break
-            chances, modified = options[rows[best], classes[best]], modified[rows[best]]
-            modified[np.arange(len(best)), classes[best] // CODES] = classes[best] % CODES
-        return subgoals
+
+        def next_edit(boards: np.ndarray, modified: np.ndarray) -> Tensor:
+            return self._network.next_edit(view.expand(len(boards), *view.shape), boards, modified)
+
+        places = _inner(np.arange(cells.size).reshape(1, *cells.shape))[0]
+        return generate_subgoals(next_edit, cells, places, self._network.settings.k, self._beams, self._tally)
 
     def _recall(self, puzzle: Sokoban, state: Any) -> tuple[Tensor, Tensor]:
         if state not in self._unexpanded:

@@ -91,7 +91,14 @@ def test_the_papers_transformer_has_its_45_million_parameters():
 
 
 @pytest.mark.parametrize(
-    ("family", "model"), [("sokoban", "edits"), ("cube", "edits"), ("int", "edits"), ("int", "transformer")]
+    ("family", "model"),
+    [
+        ("sokoban", "edits"),
+        ("sokoban", "pushes"),
+        ("cube", "edits"),
+        ("int", "edits"),
+        ("int", "transformer"),
+    ],
 )
 def test_training_writes_weights_that_the_solvers_load(cli, family, model):
     train = ("train", "bf-ksubs", "--puzzle", family, "--preset", "smoke", "--option", f"model={model}")

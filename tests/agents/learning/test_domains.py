@@ -6,8 +6,8 @@ from agents.learning.domains.cube import CubeDomain
 from agents.learning.domains.domain import LOST
 from agents.learning.domains.sokoban import SokobanDomain
 from agents.learning.domains.tiles import TilesDomain
-from agents.learning.sokoban_expert import LOST as NO_SOLUTION
 from agents.learning.sokoban_expert import Expert
+from agents.learning.sokoban_solution import LOST as NO_SOLUTION
 from gym_puzzles.cube.puzzle import Cube
 from gym_puzzles.cube.rules import SOLVED
 from gym_puzzles.sokoban.generator import Generator
@@ -67,7 +67,7 @@ def test_the_cubes_features_depend_only_on_the_turns_that_are_left():
 
 
 def test_the_experts_labels_are_exact():
-    positions = Expert(Generator(7, 2), levels=6, each=12, steps_ahead=3)(seed=0)
+    positions = Expert(Generator(7, 2), levels=6, each=60, steps_ahead=3)(seed=0)
     assert 0 < (positions.distances == NO_SOLUTION).sum() < len(positions.cells)
     oracle = agents.Oracle()
 
@@ -75,7 +75,7 @@ def test_the_experts_labels_are_exact():
         length = shortest_plan_length(PlainSokoban(puzzle.to_text()))
         return NO_SOLUTION if length is None else length
 
-    for cells, steps, action, ahead, reward in zip(*positions, strict=True):
+    for cells, steps, action, ahead, reward in zip(*positions[:5], strict=True):
         puzzle = Sokoban.from_cells(cells)
         assert steps == distance(puzzle) == min(oracle.distance(puzzle), NO_SOLUTION)
         if steps != NO_SOLUTION:

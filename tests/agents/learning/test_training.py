@@ -147,6 +147,8 @@ def test_a_bad_checkpoint_is_named_and_never_run(cli, content, cause):
         (("train", "ppo", "--env", "os:Nothing-v0"), "registered"),
         (("train", "dqn", "--env", "INT-v0", "--preset", "smoke"), "discrete"),
         (("train", "sts", "--env", "Pendulum-v1"), "discrete"),
+        (("train", "sts", "--env", "CartPole-v1", "--option", "network=pushes"), "is for Sokoban"),
+        (("train", "bf-ksubs", "--puzzle", "cube", "--option", "model=pushes"), "is for sokoban"),
     ],
 )
 def test_bad_arguments_are_refused_before_training(cli, arguments, cause):

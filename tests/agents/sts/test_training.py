@@ -9,7 +9,8 @@ import torch
 import agents
 import gym_puzzles
 from agents.learning.checkpoint import Checkpoint
-from agents.learning.sokoban_expert import LOST, Expert
+from agents.learning.sokoban_expert import Expert
+from agents.learning.sokoban_solution import LOST
 from agents.sts.explored_graph import Predictions, run_batched
 from agents.sts.models import EnvModel
 from agents.sts.network import ValuePolicyNetwork
@@ -29,7 +30,7 @@ def options(**settings):
 def test_self_play_from_nothing_learns_which_positions_are_good(cli):
     longer = options(samples=20_000, batch=64, episodes=48, updates=40, channels=16, passes=10, border=1)
     assert cli("train", "sts", *TINY, *longer, "--option", "learning_rate=0.005").status == 0
-    positions = Expert(Generator(6, 1), levels=100, each=4)(seed=0)
+    positions = Expert(Generator(6, 1), levels=100, each=50)(seed=0)
     planes = (positions.cells[:, None] == np.arange(7)[:, None, None]).astype(np.uint8)
     values = Checkpoint.read(Path("sts.safetensors")).restore(ValuePolicyNetwork).predict(planes).values
     near, lost = values[positions.distances == 1], values[positions.distances == LOST]
@@ -51,6 +52,8 @@ def test_workers_do_not_change_what_is_learned(cli):
     [
         ("mcts", {"network": "paper", "optimizer": "rmsprop"}),
         ("sts", {"pretraining": 0.5}),
+        ("sts", {"pretraining": 0.5, "network": "pushes"}),
+        ("sts", {"q_function": True, "network": "pushes"}),
         ("random-shooting", {}),
         ("bandit-shooting", {"noise": 0.1, "temperature": 0.3, "network": "dense"}),
     ],
