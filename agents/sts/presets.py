@@ -56,7 +56,7 @@ class SelfPlaySettings(TrainingSettings, PlannerSettings):
 
 _SELF_PLAY = SelfPlaySettings(samples=200_000, batch=128, learning_rate=2e-3)
 _SHIPPED = SelfPlaySettings(
-    samples=1_000_000,
+    samples=2_000_000,
     batch=256,
     learning_rate=7e-3,
     network="pushes",
