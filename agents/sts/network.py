@@ -69,8 +69,8 @@ class ValuePolicyNetwork(nn.Module):
     def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         """Values of shape (N,) or Q-values (N, actions), and the policy's logits (N, actions)."""
         if self.judge:
-            cells = observations.cpu().numpy().argmax(1)
-            judged = self.judge.estimate(cells, boards := describe(cells))
+            boards = describe(observations.cpu().numpy().argmax(1))
+            judged = self.judge.estimate(boards)
             strays = torch.from_numpy(boards.strays).to(observations.device)
             return _sokoban_return(judged.costs, strays, self._discount), judged.policies.log()
         if self._kind == "grid":

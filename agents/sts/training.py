@@ -183,9 +183,7 @@ def _pretraining_batches(
     if isinstance(run.network, ValuePolicyNetwork) and (judge := run.network.judge):
         for drawn in batches(fresh(run, workers, MixedExpert(generator)), settings.batch):
             positions, boards = undecided(drawn)
-            yield TrainingBatch(
-                judge.losses(judge(positions.cells, boards), boards, positions), len(drawn.cells)
-            )
+            yield TrainingBatch(judge.losses(judge(boards), boards, positions), len(drawn.cells))
     expert = Expert(generator, discount=settings.discount)
     observe = SokobanEncoding(*generator.shape).observer("planes")
     one_hot = np.arange(SokobanEncoding.num_actions)

@@ -71,10 +71,11 @@ class SokobanPushNetwork(SubgoalNetwork):
         self.all_edits, self.mix = nn.Linear(3 * _HEAD + CHANGES, _HEAD), nn.Linear(_HEAD, _HEAD)
         self.edit, self.end = Output(_HEAD, CODES), Output(_HEAD, 1)
 
-    def look_around(self, cells: np.ndarray, boards: Boards, reading: Reading) -> _Nearby:
+    def look_around(self, boards: Boards, reading: Reading) -> _Nearby:
         facts = self._player_facts(boards, reading).to(reading.view.dtype)
         view = self.blocks(self.player(torch.cat([reading.view, facts], 2)).relu(), reading.links)
-        is_near, radius = cells >= PLAYER, self.settings.k + 1
+        cells, radius = boards.cells, self.settings.k + 1
+        is_near = cells >= PLAYER
         player = np.array(np.nonzero(is_near)[1:])
         for _ in range(radius):
             beside = (
@@ -150,8 +151,8 @@ class SokobanPushNetwork(SubgoalNetwork):
             yield TrainingBatch(self._losses(*undecided(positions, self.settings.k)), len(positions.cells))
 
     def _losses(self, positions: Positions, boards: Boards) -> dict[str, Tensor]:
-        reading = self.judge(positions.cells, boards)
-        nearby, alive = self.look_around(positions.cells, boards, reading), positions.distances != LOST
+        reading = self.judge(boards)
+        nearby, alive = self.look_around(boards, reading), positions.distances != LOST
         before, after = (
             np.take_along_axis(cells.reshape(len(cells), -1), nearby.places, 1)[alive]
             for cells in (positions.cells, positions.ahead)
@@ -160,17 +161,16 @@ class SokobanPushNetwork(SubgoalNetwork):
         if alive.any():
             rows, modified, classes = edits_between(before, after)
             edits = self.next_edit(nearby, np.flatnonzero(alive)[rows], before[rows], modified)
-            losses["subgoal"] = functional.cross_entropy(edits, self.tensor(classes), reduction="sum") / len(
-                before
-            )
+            total = functional.cross_entropy(edits, self.tensor(classes), reduction="sum")
+            losses["subgoal"] = total / len(before)
         return losses
 
     def parts(self, puzzle: Sokoban, limits: SearchLimits, work: WorkCounter) -> Components:
         policies: dict[Any, list[float]] = {}
 
         def values(puzzle: Sokoban, states: Sequence[Any]) -> list[float]:
-            cells = np.array([puzzle.cells(state) for state in states])
-            reading = self.judge(cells, boards := describe(cells))
+            boards = describe(np.array([puzzle.cells(state) for state in states]))
+            reading = self.judge(boards)
             work.network_calls += 1
             judged = judge(reading.pushes, reading.doubt, boards)
             policies.update(zip(states, judged.policies.tolist(), strict=True))
@@ -185,7 +185,7 @@ class SokobanPushNetwork(SubgoalNetwork):
             cells, k = puzzle.cells(state)[None], self.settings.k
             if not (boards := describe(cells, k)).spots.any():
                 return []
-            nearby = self.look_around(cells, boards, self.judge(cells, boards))
+            nearby = self.look_around(boards, self.judge(boards))
             work.network_calls += 1
 
             def next_edit(boards: np.ndarray, modified: np.ndarray) -> Tensor:

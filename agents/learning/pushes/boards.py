@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gym_puzzles.sokoban.rules import BOX
+
 
 class Boards(NamedTuple):
     """A batch of N positions. Their floor cells are numbered in reading order, through the whole batch.
@@ -12,7 +14,7 @@ class Boards(NamedTuple):
     last four arrays are (N, the most open pushes of a position).
 
     Attributes:
-        strays: (N,): how many boxes are off the targets.
+        cells: (N, height, width): the grids of codes, with walls all round.
         numbers: (N, area): the number of each floor cell.
         steps: (N, area): the player's steps to each cell, or FAR.
         features: (floor cells, 4, FEATURES).
@@ -24,7 +26,7 @@ class Boards(NamedTuple):
         waypoints: The cell that the walk has reached after `steps_ahead` steps, or its last.
     """
 
-    strays: np.ndarray
+    cells: np.ndarray
     numbers: np.ndarray
     steps: np.ndarray
     features: np.ndarray
@@ -34,6 +36,11 @@ class Boards(NamedTuple):
     first_actions: np.ndarray
     waypoints: np.ndarray
 
+    @property
+    def strays(self) -> np.ndarray:
+        """How many boxes of each position are off the targets."""
+        return (self.cells == BOX).sum((1, 2))
+
     def select(self, kept: np.ndarray) -> "Boards":
         """The positions for which `kept` is true."""
         counts = np.diff(self.numbers[:, -1], prepend=-1)
@@ -41,5 +48,5 @@ class Boards(NamedTuple):
         beside = (self.beside - 4 * dropped.repeat(counts)[:, None])[is_kept]
         numbers, pushes = self.numbers - dropped[:, None], (column[kept] for column in self[5:])
         return Boards(
-            self.strays[kept], numbers[kept], self.steps[kept], self.features[is_kept], beside, *pushes
+            self.cells[kept], numbers[kept], self.steps[kept], self.features[is_kept], beside, *pushes
         )

@@ -70,13 +70,15 @@ class _Scratch(NamedTuple):
 
 def describe(cells: np.ndarray, steps_ahead: int = 0) -> Boards:
     """Describe positions that are given as grids of codes, (N, height, width)."""
-    flat = np.ascontiguousarray(cells, np.uint8).reshape(len(cells), cells.shape[1] * cells.shape[2])
+    walled = np.zeros(cells.shape, np.uint8)  # a level's edge may hold floor that is outside its walls
+    walled[:, 1:-1, 1:-1] = cells[:, 1:-1, 1:-1]
+    flat = walled.reshape(len(cells), cells.shape[1] * cells.shape[2])
     is_floor = flat != WALL
     count, most_pushes = int(is_floor.sum()), 4 * int(has_box(flat).sum(1).max(initial=1))
-    if count != np.count_nonzero(cells[:, 1:-1, 1:-1]) or ((flat >= PLAYER).sum(1) != 1).any():
-        raise PuzzleError("this network reads Sokoban positions, which have one player and walls all round")
+    if ((flat >= PLAYER).sum(1) != 1).any():
+        raise PuzzleError("this network reads Sokoban positions, which have one player inside their walls")
     boards = Boards(
-        (flat == BOX).sum(1),
+        walled,
         is_floor.cumsum().reshape(flat.shape) - 1,
         np.empty(flat.shape, np.int64),
         np.zeros((count, 4, FEATURES), np.float32),

@@ -99,14 +99,14 @@ class PushNetwork(nn.Module):
         self.push_output, self.lost, self.planned = Output(width, 3), Output(width, 1), Output(channels, 1)
         self._remembered: dict[tuple[int, bytes], tuple[Tensor, Tensor]] = {}
 
-    def forward(self, cells: np.ndarray, boards: Boards) -> Reading:
-        cells, device = cells.reshape(boards.numbers.shape), self.lost.weight.device
+    def forward(self, boards: Boards) -> Reading:
+        cells, device = boards.cells.reshape(boards.numbers.shape), self.lost.weight.device
         precision = torch.get_autocast_dtype(device.type) if torch.is_autocast_enabled(device.type) else None
         features = rounded_up(self._tensor(boards.features).to(precision))
         links = Links.of(boards.beside, len(features), device)
         view = self.blocks(self.stem(features, links).relu(), links)
 
-        # The boxes and the targets, in slots of (N, the most that a position has), give the global view.
+        # The boxes and the targets, in slots of (N, the most that a position has), are pooled.
         is_piece = (cells >= TARGET) & (cells != PLAYER)
         slots = is_piece.cumsum(1) - 1
         most = slots.max(initial=0) + 1
@@ -130,21 +130,21 @@ class PushNetwork(nn.Module):
         outputs = outputs.new_zeros(*is_open.shape, 3).masked_scatter(mask[..., None], outputs)
         return Reading(view, links, outputs, self.lost(whole)[:, 0])
 
-    def estimate(self, cells: np.ndarray, boards: Boards) -> Judgement:
+    def estimate(self, boards: Boards) -> Judgement:
         """Judge positions. Most steps of a search only walk, so a loaded network remembers its readings.
 
         Those are made one at a time, so that no result depends on what was asked before.
         """
-        if self.training or not 0 < len(cells) <= _FEW:
-            return judge(*self(cells, boards)[2:], boards)
+        if self.training or not 0 < len(boards.cells) <= _FEW:
+            return judge(*self(boards)[2:], boards)
         pushes, doubts = torch.zeros(*boards.spots.shape, 3), []
-        for row, board in enumerate(cells):
+        for row, board in enumerate(boards.cells):
             region = board.ravel() + WITH_PLAYER * ((boards.steps[row] > 0) & (boards.steps[row] < FAR))
             key = board.shape[1], region.astype(np.uint8).tobytes()
             if not (known := self._remembered.get(key)):
                 if len(self._remembered) >= _MOST_REMEMBERED:
                     self._remembered.clear()
-                known = self._remembered[key] = self(board, describe(board[None]))[2:]
+                known = self._remembered[key] = self(describe(board[None]))[2:]
             pushes[row, : known[0].shape[1]] = known[0][0]
             doubts.append(known[1])
         return judge(pushes, torch.cat(doubts), boards)

@@ -53,23 +53,23 @@ def test_the_best_open_push_gives_the_true_distance_and_action(positions):
 def test_a_position_is_described_alike_in_any_batch(positions):
     kept = np.arange(len(positions.cells)) % 3 == 1
     selected, alone = describe(positions.cells).select(kept), describe(positions.cells[kept])
-    for name in ("strays", "numbers", "steps", "features", "beside"):
+    for name in ("cells", "numbers", "steps", "features", "beside"):
         assert np.array_equal(getattr(selected, name), getattr(alone, name))
 
 
 def test_turning_or_padding_a_board_changes_no_estimate(positions, network):
     cells = positions.cells[:40]
     others = np.rot90(cells, axes=(1, 2)), np.pad(cells, ((0, 0), (2, 0), (0, 3)))
-    costs = [network.estimate(each, describe(each)).costs for each in (cells, *others)]
+    costs = [network.estimate(describe(each)).costs for each in (cells, *others)]
     assert costs[0].std() > 1 and all(torch.allclose(costs[0], each, atol=1e-3) for each in costs[1:])
 
 
 def test_a_remembered_reading_gives_what_the_layers_do(network):
-    level = gym_puzzles.load("starter/sokoban:9")[0]
+    level = gym_puzzles.load("starter/sokoban:8")[0]
     states = level.replay(np.random.default_rng(0).integers(4, size=120).tolist())
     for cells in np.array([level.cells(state) for state in states[1:]]).reshape(40, 3, level.height, -1):
         boards = describe(cells)
-        remembered, fresh = network.estimate(cells, boards), judge(*network(cells, boards)[2:], boards)
+        remembered, fresh = network.estimate(boards), judge(*network(boards)[2:], boards)
         assert torch.allclose(remembered.costs, fresh.costs, atol=1e-3)
         assert torch.allclose(remembered.policies, fresh.policies, atol=1e-4)
 
@@ -90,5 +90,5 @@ def test_a_huge_level_keeps_its_pushes_when_the_work_runs_out():
 
 @pytest.mark.parametrize("grid", [[[5, 1, 1]] + [[0, 0, 0]] * 2, [[0, 0, 0], [0, 1, 0], [0, 0, 0]]])
 def test_a_grid_that_is_no_position_is_refused(grid):
-    with pytest.raises(PuzzleError, match="one player and walls all round"):
+    with pytest.raises(PuzzleError, match="one player"):
         describe(np.array([grid]))
