@@ -8,6 +8,7 @@ See docs/solvers/sts.md for how to build Football.
 
 import argparse
 import subprocess
+import sys
 import time
 
 import gymnasium as gym
@@ -87,7 +88,8 @@ if ENV_ID not in gym.registry:
 def train(agent, scenario, seconds):
     """Run `gym-puzzles train`, and return the file of weights."""
     weights = f"{agent}-{scenario}.safetensors"
-    command = ["gym-puzzles", "train", agent, "--import", __file__, "--env", ENV_ID, "--preset", "paper"]
+    command = [sys.executable, "-m", "gym_puzzles_cli", "train", agent]  # the Python that has Football
+    command += ["--import", __file__, "--env", ENV_ID, "--preset", "paper"]
     command += ["--set", f"scenario={scenario}", "--time-limit", str(seconds), "-o", weights]
     for name, value in (PLANNERS[agent] | SELF_PLAY).items():
         command += ["--option", f"{name}={value}"]

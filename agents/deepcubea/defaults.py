@@ -11,6 +11,7 @@ from gym_puzzles.cube.puzzle import Cube
 from gym_puzzles.cube.rules import ANY
 from gym_puzzles.custom.family import is_custom
 from gym_puzzles.errors import PuzzleError
+from gym_puzzles.tiles.puzzle import Tiles, complete, parity
 
 from ..learning.domains.cube import CubeDomain
 from ..learning.domains.custom import CustomDomain
@@ -25,6 +26,13 @@ def _whole_cube(puzzle: Cube, random: np.random.Generator) -> Cube:
     completions = Completions(puzzle.goal)
     number = random.integers(min(completions.count, 2**63), size=1)
     return Cube(puzzle.start, tuple(completions.numbered(number)[0].tolist()))
+
+
+def _whole_board(puzzle: Tiles, _: np.random.Generator) -> Tiles:
+    if puzzle.wildcard not in puzzle.goal:
+        return puzzle
+    goal = complete(puzzle.goal, puzzle.width, parity(puzzle.start, puzzle.width))
+    return Tiles(puzzle.start, puzzle.width, goal)
 
 
 class SearchDefaults(NamedTuple):
@@ -45,12 +53,13 @@ class SearchDefaults(NamedTuple):
     depth: int
     whole_goal: Callable[[Any, np.random.Generator], Any] | None = None
     patience: int | None = None
+    deferred: bool = False
 
 
 _DEFAULTS = {
     "cube": SearchDefaults(lambda _: CubeDomain(), "beam", 1000, 0.6, 2**13, 32, _whole_cube),
     "tiles": SearchDefaults(
-        lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, patience=300
+        lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, _whole_board, 300
     ),
     "sokoban": SearchDefaults(
         lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200

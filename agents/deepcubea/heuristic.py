@@ -8,8 +8,9 @@ import torch
 from torch import Tensor, nn
 
 from ..learning.domains.domain import LOST, Domain
-from ..learning.hardware import mixed_precision
-from ..learning.networks import DenseTower, GridSummary, GridTower, Output
+from ..learning.hardware import keep_freed_memory, mixed_precision
+from ..learning.networks import GridSummary, GridTower, Output
+from ..learning.symmetric_networks import dense_layers
 
 AGENT = "deepcubea-g"
 _DISTANCE_SCALE = 4.0
@@ -22,12 +23,12 @@ class HeuristicNetwork(nn.Module):
     def __init__(self, domain: Domain, settings: dict[str, Any]) -> None:
         super().__init__()
         first, width, blocks = (settings[name] for name in ("first_width", "width", "blocks"))
-        self.tower: nn.Module
-        if len(domain.shape) == 1:
-            self.tower = DenseTower(domain.shape[0], first, width, blocks)
+        symmetric = bool(settings.get("symmetric"))
+        if len(domain.shape) == 1 or symmetric:
+            self.tower, self.output = dense_layers(domain, first, width, blocks, symmetric)
         else:
             self.tower = nn.Sequential(GridTower(domain.shape[-1], first, blocks), GridSummary(first, width))
-        self.output = Output(width, 1 + domain.actions)
+            self.output = Output(width, 1 + domain.actions)
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         output = self.output(self.tower(features))
@@ -43,6 +44,7 @@ class LearnedHeuristic:
         self.chunk = max(1, _CHUNK_FEATURES // int(np.prod(domain.shape)))
         if self.device.type != "cpu":
             self.chunk *= 64
+        keep_freed_memory()
 
     def predict(
         self,
@@ -71,14 +73,22 @@ class LearnedHeuristic:
                     policies[begin + alive] = logits.log_softmax(1).cpu().numpy()
         return distances, policies
 
-    def look_ahead(self, states: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each state's children, and their distances: 0 at the goal, and LOST for a blocked action."""
+    def look_ahead(
+        self, states: np.ndarray, goals: np.ndarray, likeliest: int = 0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each state's children, and their distances: 0 at the goal, and LOST for a blocked action.
+
+        With `likeliest`, only that many children are estimated, by the policy's choice. The others are LOST.
+        """
         children = self.domain.children(states, goals)
         by_action = children.reshape(len(states), self.domain.actions, -1)
-        blocked, solved = (
-            (by_action == states[:, None]).all(axis=2).ravel(),
-            self.domain.solved(children, goals),
+        skipped, solved = (by_action == states[:, None]).all(axis=2), self.domain.solved(children, goals)
+        if likeliest:
+            ranked = np.argsort(np.where(skipped, np.inf, -self.predict(states, goals)[1]), axis=1)
+            np.put_along_axis(skipped, ranked[:, likeliest:], True, axis=1)
+        distances, rows = (
+            np.where(solved, 0, LOST).astype(np.float32),
+            np.flatnonzero(~skipped.ravel() & ~solved),
         )
-        distances, rows = np.where(blocked, LOST, 0).astype(np.float32), np.flatnonzero(~blocked & ~solved)
         distances[rows] = np.maximum(self.predict(children, goals, rows)[0], 1)
         return by_action, distances.reshape(len(states), -1)

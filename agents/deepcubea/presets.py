@@ -14,12 +14,16 @@ class DeepCubeAgTraining(TrainingSettings):
     Attributes:
         first_width, width, blocks: The network's first layer, its others, and its residual blocks.
             For Sokoban the first is the number of channels.
+        symmetric: For the cube and the tiles, whether the weights are shared among the puzzle's symmetries.
         longest_walk: T, the most steps between a state and its goal.
         walk_skew: A walk has T * u**walk_skew steps, for a uniform u.
         whole_goals: The share of goals that keep every atom. The others keep a uniform share of them.
+        near_goals: A goal that keeps less than this share of the atoms is near to any state, so its walks
+            are shortened. The end of a long one would say nothing about the way to it.
         pretraining: The share of the run that learns from the walks alone, before value iteration.
         refining_pace: The learning rate of value iteration, as a share of `learning_rate`.
         walk_trust: In value iteration, the weight of the walk's own first action in the policy's target.
+        likeliest: Value iteration looks only at this many children, by the policy's choice. 0 is all.
         following: The chance that a pair is trained on again after one greedy step, in place of a new one.
         test_every: The gradient steps between tests of the greedy policy.
         test_pairs, test_steps: The size of that test, and how long the policy has for each pair.
@@ -31,11 +35,14 @@ class DeepCubeAgTraining(TrainingSettings):
     width: int
     blocks: int
     longest_walk: int
+    symmetric: bool = False
     walk_skew: float = 1.0
     whole_goals: float = 0.0
+    near_goals: float = 0.0
     pretraining: float = 0.0
     refining_pace: float = 1.0
     walk_trust: float = 0.0
+    likeliest: int = 0
     following: float = 0.0
     test_every: int = 16
     test_pairs: int = 64
@@ -48,7 +55,7 @@ class DeepCubeAgTraining(TrainingSettings):
         for name in ("first_width", "width", "longest_walk", "test_every", "test_pairs", "test_steps"):
             check_int(name, getattr(self, name), 1)
         check_int("blocks", self.blocks, 0, 100)
-        for name in ("whole_goals", "pretraining", "walk_trust", "following"):
+        for name in ("whole_goals", "near_goals", "pretraining", "walk_trust", "following"):
             check_number(name, getattr(self, name), 0, 1)
 
 
@@ -72,17 +79,25 @@ _CPU = {
         levels=2000,
     ),
     "cube": DeepCubeAgTraining(
-        samples=42_000_000,
-        batch=4096,
-        first_width=640,
-        width=256,
-        blocks=2,
-        longest_walk=20,
-        walk_skew=0.8,
-        whole_goals=0.4,
-        pretraining=0.965,
-        refining_pace=0.1,
-        walk_trust=0.8,
+        samples=13_500_000,
+        batch=1024,
+        learning_rate=1e-2,
+        symmetric=True,
+        first_width=3072,
+        width=1536,
+        blocks=1,
+        longest_walk=22,
+        walk_skew=0.7,
+        whole_goals=0.3,
+        near_goals=0.6,
+        pretraining=0.9,
+        refining_pace=0.15,
+        walk_trust=1.0,
+        likeliest=3,
+        following=0.4,
+        test_every=24,
+        test_pairs=32,
+        test_steps=20,
     ),
     "tiles": DeepCubeAgTraining(
         samples=6_553_600,

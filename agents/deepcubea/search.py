@@ -8,6 +8,7 @@ import numpy as np
 from ..core.budget import Budget
 from ..learning.domains.domain import LOST
 from ..search.batches import Space, batch_a_star, batch_beam
+from .defaults import SearchDefaults
 from .heuristic import LearnedHeuristic
 
 _BEAM_DECAY = 0.8  # of each earlier log-probability in a path's score
@@ -22,10 +23,10 @@ class Searcher:
     start: np.ndarray
     budget: Budget
 
-    def a_star(
-        self, goal: np.ndarray, batch: int, weight: float, iterations: int | None = None
-    ) -> list[int] | None:
-        return batch_a_star(self._space(goal), self.budget, batch, weight, iterations)
+    def a_star(self, goal: np.ndarray, settings: SearchDefaults, iterations: int | None) -> list[int] | None:
+        return batch_a_star(
+            self._space(goal), self.budget, settings.batch, settings.weight, iterations, settings.deferred
+        )
 
     def beam(self, goal: np.ndarray, width: int, depth: int) -> list[int] | None:
         return batch_beam(self._space(goal), self.budget, width, depth, _BEAM_DECAY, _BEAM_DISTANCE_WEIGHT)

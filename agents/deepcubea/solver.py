@@ -28,7 +28,7 @@ _ITERATIONS = 50  # of A* for one stable model, as in the paper
 _FIRST_BEAM_DIVISOR = 16
 _GROWTH = 4  # of the beam's width or A*'s iterations, from one effort to the next
 _NO_NODE_LIMIT = 2**61
-_FAMILY_SETTINGS = ("method", "batch", "weight", "width")
+_FAMILY_SETTINGS = ("method", "batch", "weight", "width", "deferred")
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,11 @@ class DeepCubeAg(Solver):
         batch: How many nodes A* expands at once. More gives shorter plans.
         weight: The weight of the path cost in A*'s priority (the paper's λ).
         width: How many states the beam keeps at each depth. More gives shorter plans.
-        complete: If the beam misses a partial goal of the cube, try one whole cube that meets the goal.
+        complete: If the beam misses a partial goal of the cube or the tiles, try one state that meets it.
         goal: An answer set program to reach in place of the puzzle's goal: a file, or a built-in name.
         seed: The seed for choosing stable models and whole cubes.
         device: Where torch runs the network, such as `"cuda"`.
+        deferred: Whether A* estimates a node only when it expands it, and ranks its children by the policy.
     """
 
     weights: str | Path | None = None
@@ -61,11 +62,13 @@ class DeepCubeAg(Solver):
     goal: str | Path | None = None
     seed: int = 0
     device: str = "cpu"
+    deferred: bool | None = None
     _networks: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, (None, "a-star", "beam"))
         check_choice("complete", self.complete, (True, False))
+        check_choice("deferred", self.deferred, (None, True, False))
         check_int("seed", self.seed, 0, 2**31 - 1)
         for name in ("batch", "width"):
             if getattr(self, name) is not None:
@@ -98,7 +101,7 @@ class DeepCubeAg(Solver):
             goal = heuristic.domain.goal_of(puzzle)
             if defaults.method == "a-star":
                 patience = None if self.method else defaults.patience
-                if plan := searcher.a_star(goal, defaults.batch, defaults.weight, patience):
+                if plan := searcher.a_star(goal, defaults, patience):
                     return plan
                 budget.details["beam"] = True
             for effort in range(EFFORTS):
@@ -113,7 +116,7 @@ class DeepCubeAg(Solver):
         if searcher.is_at(goal):
             return []
         if defaults.method == "a-star":
-            return searcher.a_star(goal, defaults.batch, defaults.weight, _ITERATIONS * _GROWTH**effort)
+            return searcher.a_star(goal, defaults, _ITERATIONS * _GROWTH**effort)
         best, width, depth = BestPlan(), defaults.width * _GROWTH**effort, defaults.depth * (1 + effort)
 
         def improve(target: np.ndarray, width: int) -> None:

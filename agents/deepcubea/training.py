@@ -35,6 +35,7 @@ _LARGEST_TARGET = (
     60.0  # the most that a target may exceed the lower bound by: lost positions would rise for ever
 )
 _STARTS_SHARE = 0.2  # of the new pairs in value iteration, where the domain offers real problems
+_NEARNESS = 0.7  # the distance to a goal of few atoms grows as this power of their number
 _FOLLOW_DELAY = 16  # a followed pair comes back this many batches later, so that neighbouring batches differ
 
 
@@ -72,7 +73,7 @@ def _domain_and_settings(request: Request) -> tuple[Domain, DeepCubeAgTraining]:
         return TilesDomain(height, width), settings
     settings = settings_for(request, preset(request.preset, family, 0))
     if family == "cube":
-        return CubeDomain(), settings
+        return CubeDomain(shares=settings.symmetric), settings
     rooms = build(SokobanGenerator, request.problems, family)
     return SokobanDomain(*rooms.shape, rooms.boxes, check_int("levels", settings.levels, 1)), settings
 
@@ -102,7 +103,7 @@ class Trainer:
             starts = self._unsolved(self.domain.starts(int(room * _STARTS_SHARE), random))
             new = self._draw(room - len(starts.states), random)
             pairs = Pairs(*map(np.concatenate, zip(old, starts, new, strict=True)))
-            children, distances = target.look_ahead(pairs.states, pairs.goals)
+            children, distances = target.look_ahead(pairs.states, pairs.goals, settings.likeliest)
             least = distances.min(axis=1)
             policies = np.exp(_POLICY_SHARPNESS * (least[:, None] - distances))
             policies *= (1 - settings.walk_trust) / policies.sum(axis=1, keepdims=True)
@@ -124,9 +125,11 @@ class Trainer:
     def _draw(self, count: int, random: np.random.Generator) -> Pairs:
         """Pairs that are not solved already, as the search never asks about those."""
         settings, drawn = self.settings, count + count // 4
-        steps = np.ceil(settings.longest_walk * random.random(drawn) ** settings.walk_skew).astype(np.int64)
+        steps = settings.longest_walk * random.random(drawn) ** settings.walk_skew
         kept = np.where(random.random(drawn) < settings.whole_goals, 1.0, random.random(drawn))
-        pairs = self._unsolved(self.domain.pairs(steps, kept, random), count)
+        if settings.near_goals:
+            steps *= np.minimum(kept / settings.near_goals, 1) ** _NEARNESS
+        pairs = self._unsolved(self.domain.pairs(np.ceil(steps).astype(np.int64), kept, random), count)
         if missing := count - len(pairs.states):
             return Pairs(*map(np.concatenate, zip(pairs, self._draw(missing, random), strict=True)))
         return pairs
@@ -151,7 +154,7 @@ class Trainer:
         return TrainingBatch(losses, len(bounds))
 
     def _tensor(self, array: np.ndarray) -> Tensor:
-        return torch.from_numpy(array).to(self.network.output.weight.device)
+        return torch.from_numpy(array).to(next(self.network.parameters()).device)
 
     def _greedy_successes(self, test: Pairs) -> int:
         heuristic, states, goals, solved = (
@@ -161,7 +164,7 @@ class Trainer:
             0,
         )
         for _ in range(self.settings.test_steps):
-            children, distances = heuristic.look_ahead(states, goals)
+            children, distances = heuristic.look_ahead(states, goals, self.settings.likeliest)
             least = distances.min(axis=1)
             solved, rows = solved + int((least == 0).sum()), np.flatnonzero((least > 0) & (least < LOST))
             if not len(rows):

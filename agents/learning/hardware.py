@@ -43,3 +43,12 @@ def one_thread() -> Iterator[None]:
         yield
     finally:
         torch.set_num_threads(threads)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Stop glibc from handing each layer's output back to the system, only to fault it in again.
+
+    It keeps up to twice the largest block that it has seen freed, if that is under 32 MiB (`man mallopt`).
+    """
+    torch.empty(31 * 2**20, dtype=torch.uint8, device="cpu")

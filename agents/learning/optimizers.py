@@ -1,5 +1,6 @@
 """The optimizers that a preset can name."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -36,6 +37,7 @@ class Muon(torch.optim.Adam):
     @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
         rate = self.param_groups[0]["lr"]
+        by_shape: dict[torch.Size, list[tuple[Tensor, Tensor]]] = defaultdict(list)
         for weight in self._matrices:
             gradient, weight.grad = weight.grad, None  # so that Adam leaves it alone
             if gradient is None:
@@ -44,21 +46,26 @@ class Muon(torch.optim.Adam):
             if not state:
                 state.update(momentum=torch.zeros_like(weight), step=torch.zeros(()))  # Adam loads a step
             ahead = gradient.lerp(state["momentum"].lerp_(gradient, 1 - self._MOMENTUM), self._MOMENTUM)
-            update = self._orthogonal(ahead.flatten(1))
-            size = rate * self._LIKE_ADAM * max(update.shape) ** 0.5
-            weight.mul_(1 - rate * self._decay).sub_(update.view_as(weight), alpha=size)
+            by_shape[weight.shape].append((weight, ahead.flatten(1)))
+        for pairs in by_shape.values():  # small matrices are far quicker in a stack
+            updates = self._orthogonal(torch.stack([ahead for _, ahead in pairs]))
+            size = rate * self._LIKE_ADAM * max(updates.shape[1:]) ** 0.5
+            for (weight, _), update in zip(pairs, updates, strict=True):
+                weight.mul_(1 - rate * self._decay).sub_(update.view_as(weight), alpha=size)
         super().step()
 
-    def _orthogonal(self, matrix: Tensor) -> Tensor:
-        if len(matrix) > matrix.shape[1]:
-            return self._orthogonal(matrix.T).T.contiguous()
+    def _orthogonal(self, matrices: Tensor) -> Tensor:
+        if matrices.shape[1] > matrices.shape[2]:
+            return self._orthogonal(matrices.mT).mT.contiguous()
         linear, cubic, quintic = self._NEWTON_SCHULZ
-        matrix = matrix / matrix.norm().clamp(min=1e-7)
-        matrix = matrix.bfloat16() if has_bfloat16(matrix.device) else matrix
+        matrices = matrices / matrices.norm(dim=(1, 2), keepdim=True).clamp(min=1e-7)
+        matrices = matrices.bfloat16() if has_bfloat16(matrices.device) else matrices
         for _ in range(self._ITERATIONS):
-            gram = matrix @ matrix.T
-            matrix = matrix.addmm(gram.addmm(gram, gram, beta=cubic, alpha=quintic), matrix, beta=linear)
-        return matrix
+            gram = matrices @ matrices.mT
+            matrices = matrices.baddbmm(
+                gram.baddbmm(gram, gram, beta=cubic, alpha=quintic), matrices, beta=linear
+            )
+        return matrices
 
 
 OPTIMIZERS: dict[str, Callable[[nn.Module, float], torch.optim.Optimizer]] = {

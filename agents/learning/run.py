@@ -4,7 +4,7 @@ import json
 import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import MISSING, asdict, fields, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any, Self, TypeVar
@@ -36,7 +36,9 @@ def settings_for(request: Request, preset: Settings) -> Settings:
     saved = Checkpoint.read(state_file).settings
     if saved.get("command", _command(request)) != _command(request):  # the first release did not record it
         return settings
-    kept = {field.name: saved[field.name] for field in fields(preset) if field.name in saved}  # type: ignore[arg-type]
+    # A setting that the file lacks is newer than it, and its default is how things were before.
+    kept = {field.name: saved.get(field.name, field.default) for field in fields(preset)}  # type: ignore[arg-type]
+    kept = {name: value for name, value in kept.items() if value is not MISSING}
     try:
         return _with_options(preset, kept | dict(request.options))
     except PuzzleError:  # it is some other run, which `Run` will say

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from gym_puzzles.core.settings import check_choice, check_int
 from gym_puzzles.errors import PuzzleError
 
-from .hardware import mixed_precision
+from .hardware import keep_freed_memory, mixed_precision
 from .optimizers import OPTIMIZERS
 from .run import Run
 
@@ -85,6 +85,7 @@ def train_loop(
         False if a resumed run was past this stage already.
     """
     device, (begin, end), stepped = next(run.network.parameters()).device, span, False
+    keep_freed_memory()
     while (progress := run.progress) < end:
         with mixed_precision(device):
             losses, samples = next(batches)

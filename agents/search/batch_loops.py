@@ -43,6 +43,7 @@ def best_first_in_batches(
     batch_size: Callable[[np.ndarray], int],
     goal_test: GoalTest,
     iterations: int | None = None,
+    deferred: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> list[int] | None:
     """Expand the open nodes of lowest priority, a batch at a time. A cheaper path reopens a node.
 
@@ -53,6 +54,7 @@ def best_first_in_batches(
         batch_size: From the batch just expanded to the size of the next.
         goal_test: When to stop.
         iterations: The most batches to expand.
+        deferred: From a batch to a value for each of its successors, which then get none of their own.
 
     Returns:
         The moves to a goal, or None if `iterations` pass first.
@@ -62,14 +64,16 @@ def best_first_in_batches(
     """
     batch = graph.root
     for _ in itertools.count() if iterations is None else range(iterations):
-        successors = problem.expand(graph.states(batch))
+        successors = problem.expand(parents := graph.states(batch))
         rows, nodes = graph.add(batch, successors)
         states = successors.states.take(rows, axis=0)
         goals = problem.solved(states)
-        if not goals.any():
-            estimates = problem.estimate(states)
-        elif goal_test is GoalTest.GENERATED:
+        if goal_test is GoalTest.GENERATED and goals.any():
             return min(map(graph.moves_to, nodes[goals]), key=len)
+        if deferred:
+            estimates = np.where(goals, 0, deferred(parents)[rows])
+        elif not goals.any():
+            estimates = problem.estimate(states)
         else:
             estimates = np.zeros(len(nodes))
             estimates[~goals] = problem.estimate(states[~goals])

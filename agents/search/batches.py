@@ -14,6 +14,7 @@ from .batch_loops import GoalTest, beam_in_batches, best_first_in_batches, every
 from .graph import SearchGraph, Successors
 
 _TICKS_PER_MOVE = 1024  # priorities that differ by less than a tick count as equal
+_MOVES_PER_NAT = 1.0  # how much farther a child is taken to be, as its log-probability falls
 
 
 class Space(NamedTuple):
@@ -49,6 +50,10 @@ class _NetworkProblem(NamedTuple):
     def estimate(self, states: np.ndarray) -> np.ndarray:
         return self.predict(states)[0].astype(np.float64)
 
+    def estimate_children(self, states: np.ndarray) -> np.ndarray:
+        distances, log_policies = self.predict(states)
+        return (distances[:, None] - 1 - _MOVES_PER_NAT * log_policies).ravel().astype(np.float64)
+
     def predict(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.budget.nodes + len(states) > self.budget.node_limit:
             raise Stop(Status.NODE_LIMIT)
@@ -58,9 +63,17 @@ class _NetworkProblem(NamedTuple):
 
 
 def batch_a_star(
-    space: Space, budget: Budget, batch: int, weight: float, iterations: int | None = None
+    space: Space,
+    budget: Budget,
+    batch: int,
+    weight: float,
+    iterations: int | None = None,
+    deferred: bool = False,
 ) -> list[int] | None:
     """Expand the `batch` nodes of least weight * g + h at once, until one of them is a goal.
+
+    With `deferred` evaluation (Richter and Helmert 2009), a node is estimated only when it is expanded. Until
+    then its h is one less than its parent's, and more the less likely the policy finds its move.
 
     Returns:
         The actions, or None if `iterations` pass first.
@@ -74,7 +87,13 @@ def batch_a_star(
         return np.floor(_TICKS_PER_MOVE * (weight * graph.depths(nodes) + distances)).clip(0)
 
     return best_first_in_batches(
-        problem, graph, priority, lambda _: batch, GoalTest.IN_NEXT_BATCH, iterations
+        problem,
+        graph,
+        priority,
+        lambda _: batch,
+        GoalTest.IN_NEXT_BATCH,
+        iterations,
+        problem.estimate_children if deferred else None,
     )
 
 

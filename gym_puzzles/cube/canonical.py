@@ -1,6 +1,5 @@
 """The canonical hash of a cube. It decides the partitions, so it can never change."""
 
-import itertools
 from functools import cache
 from typing import Any
 
@@ -8,10 +7,8 @@ import numpy as np
 
 from ..compiling.jit import kernel
 from ..core.rng import mix
-from .geometry import CENTRES, FACELETS, POSITIONS, facelets_at
+from .geometry import CENTRES, FACELETS, SYMMETRIES
 from .rules import ANY
-
-_SYMMETRIES = 48
 
 
 def canonical_hashes(cubes: np.ndarray) -> np.ndarray:
@@ -28,7 +25,7 @@ def canonical_hashes(cubes: np.ndarray) -> np.ndarray:
     """
     hashes = np.empty(len(cubes), np.uint64)
     flat = np.ascontiguousarray(cubes).reshape(len(cubes), 2, FACELETS)
-    _hash_cubes(_feature_hashes(), flat, np.empty(_SYMMETRIES, np.uint64), hashes)
+    _hash_cubes(_feature_hashes(), flat, np.empty(len(SYMMETRIES), np.uint64), hashes)
     return hashes
 
 
@@ -36,12 +33,10 @@ def canonical_hashes(cubes: np.ndarray) -> np.ndarray:
 def _feature_hashes() -> np.ndarray:
     """What a facelet adds to the hash, by (facelet, its colour, its colour in the goal, symmetry)."""
     columns = []
-    for axes in itertools.permutations(range(3)):
-        for signs in itertools.product((1, -1), repeat=3):
-            facelets = facelets_at(POSITIONS[:, axes] * signs)
-            colours = np.append(facelets[CENTRES] // 9, ANY)
-            features: Any = 1 + (facelets[:, None, None] << 6 | colours[:ANY, None] << 3 | colours)
-            columns.append(mix(features.astype(np.uint64)))
+    for facelets in SYMMETRIES:
+        colours = np.append(facelets[CENTRES] // 9, ANY)
+        features: Any = 1 + (facelets[:, None, None] << 6 | colours[:ANY, None] << 3 | colours)
+        columns.append(mix(features.astype(np.uint64)))
     table = np.stack(columns, axis=-1)
     table[CENTRES] = 0  # centres never move, so a goal that leaves one open is no different
     return table

@@ -7,6 +7,8 @@ Facelets are counted face by face in the order URFDLB, and row by row as they li
       D
 """
 
+import itertools
+
 import numpy as np
 
 FACES = "URFDLB"
@@ -56,3 +58,11 @@ def _facelets_of(piece: str) -> np.ndarray:
 TURNS = np.array([_sources(action) for action in range(2 * len(FACES))])
 CORNER_FACELETS = np.array([_facelets_of(piece) for piece in CORNERS])
 EDGE_FACELETS = np.array([_facelets_of(piece) for piece in EDGES])
+# Where each of the 48 rotations and reflections takes each facelet.
+SYMMETRIES = np.array(
+    [
+        facelets_at(POSITIONS[:, axes] * signs)
+        for axes in itertools.permutations(range(3))
+        for signs in itertools.product((1, -1), repeat=3)
+    ]
+)

@@ -15,8 +15,8 @@ from gym_puzzles.errors import PuzzleError
 from ...core.workers import Workers
 from ...learning.data import fresh
 from ...learning.domains.cube import CubeDomain
-from ...learning.networks import DenseTower, Output
 from ...learning.run import Run
+from ...learning.symmetric_networks import dense_layers
 from ...learning.train_loop import TrainingBatch
 from ..components import Components, SearchLimits, WorkCounter
 from .network import SubgoalNetwork
@@ -42,8 +42,8 @@ def _scrambles(settings: KSubSTraining, seed: int) -> _Scrambles:
 class CubeNetwork(SubgoalNetwork):
     def __init__(self, settings: KSubSTraining) -> None:
         super().__init__(settings)
-        self.tower = DenseTower(CubeDomain.shape[0], 2 * settings.width, settings.width, settings.layers)
-        self.output = Output(settings.width, 1 + CubeDomain.actions)
+        sizes = 2 * settings.width, settings.width, settings.layers
+        self.tower, self.output = dense_layers(CubeDomain(), *sizes, settings.symmetric)
 
     def forward(self, features: np.ndarray) -> tuple[Tensor, Tensor]:
         output = self.output(self.tower(self.tensor(features)))

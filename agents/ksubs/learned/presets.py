@@ -18,6 +18,7 @@ class KSubSTraining(TrainingSettings):
         model: `edits` writes a subgoal as changes to the state. `transformer` writes it as tokens, for
             the cube and INT. `pushes` is `edits` for Sokoban, on a trunk that judges each push.
         width, layers: The size of the network. `heads` is for the transformer.
+        symmetric: For the cube, whether the weights are shared among its 48 symmetries.
         shortest, longest: The range of the cube's scrambles, and of INT's proofs.
         small_boards: For Sokoban, the share of the run that is spent on boards two cells smaller.
         detours: For INT, the most detours from a proof that join each batch. Their number grows over
@@ -28,6 +29,7 @@ class KSubSTraining(TrainingSettings):
     model: str = "edits"
     width: int
     layers: int
+    symmetric: bool = False
     heads: int = 8
     dropout: float = 0.0
     shortest: int = 1
@@ -57,7 +59,16 @@ _CPU = {
         layers=3,
         small_boards=0.75,
     ),
-    "cube": KSubSTraining(samples=40_000_000, batch=4096, k=4, width=320, layers=2, longest=20),
+    "cube": KSubSTraining(
+        samples=3_000_000,
+        batch=1024,
+        learning_rate=1.5e-2,
+        k=4,
+        width=1536,
+        layers=1,
+        symmetric=True,
+        longest=20,
+    ),
     "int": KSubSTraining(
         samples=1_600_000, batch=96, k=3, width=64, layers=5, shortest=5, longest=15, detours=16
     ),
@@ -68,6 +79,7 @@ _TRANSFORMER = _LIKE_ADAM | {
     "samples": 10**8,
     "model": "transformer",
     "detours": 0,
+    "symmetric": False,
     "width": 512,
     "layers": 6,
     "dropout": 0.1,

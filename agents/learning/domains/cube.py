@@ -1,27 +1,36 @@
 """The cube, relative to a goal: for each of the 20 slots, where the pieces that would satisfy it now lie.
 
 A *placing* is a piece with a twist, numbered `piece * sides + twist`: 24 for corners and 24 for edges.
-A goal is a bit mask for each slot, of the placings that it accepts.
+A goal is a bit mask for each slot, of the placings that it accepts. A weight for each slot and one for each
+piece follow, as the bits of a float32. Their product is about the share of the cubes that meet the goal
+which have that placing in that slot.
 """
 
-from typing import NamedTuple
+import itertools
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gym_puzzles.common.arrangements import randomize
+from gym_puzzles.compiling.bits import count_bits
 from gym_puzzles.compiling.jit import copy, inline, kernel, subroutine
 from gym_puzzles.core.rng import below, uniform
-from gym_puzzles.cube.geometry import FACELETS
+from gym_puzzles.cube.geometry import FACELETS, SYMMETRIES, TURNS
 from gym_puzzles.cube.pieces import CORNER, KINDS
 from gym_puzzles.cube.puzzle import Cube
 from gym_puzzles.cube.rules import ACTIONS, ANY, SOLVED, CubeRules, turn
 
 from .domain import NO_MOVE, Domain, describe, draw_pair, meets, move
+from .symmetries import Symmetries
 
 _PLACINGS = 24
 _EVERY_PLACING = 2**_PLACINGS - 1
 _CORNERS = CORNER.count
 _SLOTS = sum(kind.count for kind in KINDS)
+_SLOT_WEIGHTS, _PIECE_WEIGHTS = _SLOTS, 2 * _SLOTS  # where they start in a goal
+_BALANCING_ROUNDS = 16
 _SOLVED = np.array(SOLVED, np.uint8)
 _FACELETS = np.array([np.resize(slot, 3) for kind in KINDS for slot in kind.slots], np.uint8)
 
@@ -40,24 +49,48 @@ def _tables() -> tuple[np.ndarray, np.ndarray]:
 _REVEALED, _SHOWING = _tables()
 
 
+@cache
+def _symmetries() -> Symmetries:
+    """A feature stands for a way to lay one slot's facelets on another's. Any one such pair names it."""
+    features, first = np.full((FACELETS, FACELETS), -1), 0
+    for kind in KINDS:
+        for slot, position, further in itertools.product(*map(range, (kind.count, kind.count, kind.sides))):
+            pairs = kind.slots[position], np.roll(kind.slots[slot], -further)
+            features[pairs] = (first + slot) * _PLACINGS + position * kind.sides + further
+        first += kind.count
+    _, places = np.unique(features, return_index=True)
+    sources, targets = np.divmod(places[1:], FACELETS)
+    actions = [[(TURNS[:, moved] == moved[t]).all(axis=1).argmax() for t in TURNS] for moved in SYMMETRIES]
+    return Symmetries(features[SYMMETRIES[:, sources], SYMMETRIES[:, targets]], np.array(actions))
+
+
 class _Rules(NamedTuple):
     stickers: np.ndarray  # scratch space for a goal
+    shares: bool
 
 
 class CubeDomain(Domain):
+    """With `shares`, a feature is the share of the goal's cubes that have the placing, and not 0 or 1."""
+
     name = "cube"
     actions = ACTIONS
     shape = (_SLOTS * _PLACINGS,)
     blank_state = _SOLVED
-    blank_goal = np.zeros(_SLOTS, np.int32)
+    blank_goal = np.zeros(3 * _SLOTS, np.int32)
 
-    def __init__(self) -> None:
-        self.rules = _Rules(np.empty(FACELETS, np.uint8))
+    def __init__(self, shares: bool = False) -> None:
+        self.rules, self.facts = _Rules(np.empty(FACELETS, np.uint8), shares), {"shares": shares}
+
+    def with_facts(self, facts: Mapping[str, Any]) -> "CubeDomain":
+        return CubeDomain(bool(facts.get("shares")))
 
     def goal_of(self, puzzle: Cube) -> np.ndarray:
         goal = self.blank_goal.copy()
         _compile_one(np.array(puzzle.goal, np.uint8), goal)
         return goal
+
+    def symmetries(self) -> Symmetries:
+        return _symmetries()
 
 
 @inline
@@ -73,7 +106,9 @@ def _compile(stickers: np.ndarray, goal: np.ndarray) -> None:
         for side in range(3 - kind):
             goal[slot] &= _SHOWING[kind, side, stickers[_FACELETS[slot, side]]]
     _eliminate(goal[:_CORNERS], 3)
-    _eliminate(goal[_CORNERS:], 2)
+    _eliminate(goal[_CORNERS:_SLOTS], 2)
+    _balance(goal, 0, 3)
+    _balance(goal, _CORNERS, 2)
 
 
 @kernel
@@ -95,6 +130,28 @@ def _eliminate(masks: np.ndarray, sides: int) -> None:
                     taken |= twists if masks[slot] & ~twists == 0 else 0
 
 
+@inline
+def _balance(goal: np.ndarray, first: int, sides: int) -> None:
+    """Sinkhorn's scaling: weigh the placings so that each slot has one piece, and each piece one slot."""
+    count, weights = _PLACINGS // sides, goal.view(np.float32)
+    slots, pieces = weights[_SLOT_WEIGHTS + first :], weights[_PIECE_WEIGHTS + first :]
+    placings = 0
+    for slot in range(count):
+        slots[slot] = 1.0
+        placings += count_bits(goal[first + slot])
+    for _ in range(1 if placings == count else _BALANCING_ROUNDS):
+        for piece in range(count):
+            total = 0.0
+            for slot in range(count):
+                total += slots[slot] * count_bits(goal[first + slot] >> piece * sides & (1 << sides) - 1)
+            pieces[piece] = 1 / total if total else 0.0
+        for slot in range(count):
+            total = 0.0
+            for piece in range(count):
+                total += pieces[piece] * count_bits(goal[first + slot] >> piece * sides & (1 << sides) - 1)
+            slots[slot] = 1 / total if total else 0.0
+
+
 @move.register(_Rules)
 def _move(rules: _Rules, state: np.ndarray, goal: np.ndarray, action: int) -> None:
     turn(state, action)
@@ -109,20 +166,26 @@ def _meets(rules: _Rules, state: np.ndarray, goal: np.ndarray) -> bool:
 
 
 @inline
-def _mark(state: np.ndarray, goal: np.ndarray, features: np.ndarray, first: int, sides: int) -> None:
-    count = _PLACINGS // sides
+def _mark(
+    rules: _Rules, state: np.ndarray, goal: np.ndarray, features: np.ndarray, first: int, sides: int
+) -> None:
+    count, weights = _PLACINGS // sides, goal.view(np.float32)
     for position in range(count):
         piece, twist = divmod(_placing(state, first + position), sides)
         for further in range(sides):
             placing, column = piece * sides + (twist + further) % sides, position * sides + further
             for slot in range(first, first + count):
-                features[slot * _PLACINGS + column] = goal[slot] >> placing & (goal[slot] != _EVERY_PLACING)
+                if rules.shares:
+                    weight = weights[_SLOT_WEIGHTS + slot] * weights[_PIECE_WEIGHTS + first + piece]
+                else:
+                    weight = np.float32(goal[slot] != _EVERY_PLACING)
+                features[slot * _PLACINGS + column] = np.float32(goal[slot] >> placing & 1) * weight
 
 
 @describe.register(_Rules)
 def _describe(rules: _Rules, state: np.ndarray, goal: np.ndarray, features: np.ndarray) -> float:
-    _mark(state, goal, features, 0, 3)
-    _mark(state, goal, features, _CORNERS, 2)
+    _mark(rules, state, goal, features, 0, 3)
+    _mark(rules, state, goal, features, _CORNERS, 2)
     return 0.0
 
 

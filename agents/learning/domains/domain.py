@@ -8,6 +8,9 @@ import numpy as np
 
 from gym_puzzles.compiling.jit import Interface, copy, kernel
 from gym_puzzles.core.rng import new_rng
+from gym_puzzles.errors import PuzzleError
+
+from .symmetries import Symmetries
 
 LOST = 10_000.0  # the bound of a state that provably cannot reach the goal
 NO_MOVE = -1
@@ -73,6 +76,9 @@ class Domain(ABC):
     @abstractmethod
     def goal_of(self, puzzle: Any) -> np.ndarray:
         """The puzzle's own goal."""
+
+    def symmetries(self) -> Symmetries:
+        raise PuzzleError(f"symmetric is for the cube and the tiles, not for {self.name}")
 
     def for_training(self, random: np.random.Generator) -> "Domain":
         """The domain with whatever more `pairs` needs."""

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gym_puzzles.common.arrangements import randomize
+from gym_puzzles.common.grid import DOWN, LEFT, RIGHT, UP
 from gym_puzzles.core.rng import below, uniform
 from gym_puzzles.tiles.puzzle import Tiles
 from gym_puzzles.tiles.rules import BLANK, TileRules, destination, find_blank, swap
 
 from .domain import NO_MOVE, Domain, describe, draw_pair, meets, move
+from .symmetries import Symmetries
 
 _ANYWHERE = -1
 
@@ -39,6 +41,19 @@ class TilesDomain(Domain):
             if tile != puzzle.wildcard:
                 goal[tile] = cell
         return goal
+
+    def symmetries(self) -> Symmetries:
+        area = len(self.blank_state)
+        cells = np.arange(area).reshape(-1, self.rules.board.width)
+        images = [(cells, np.arange(self.actions))]
+        images += [(grid[::-1], actions[[DOWN, RIGHT, UP, LEFT]]) for grid, actions in images]
+        images += [(grid[:, ::-1], actions[[UP, LEFT, DOWN, RIGHT]]) for grid, actions in images]
+        if cells.shape == cells.T.shape:
+            images += [(grid.T, actions[[LEFT, DOWN, RIGHT, UP]]) for grid, actions in images]
+        features = [
+            np.add.outer(area * np.append(grid, (area, area + 1)), grid).ravel() for grid, _ in images
+        ]
+        return Symmetries(np.array(features), np.array([actions for _, actions in images]))
 
 
 @move.register(_Rules)

@@ -61,7 +61,7 @@ def test_sokoban_levels_of_any_size_are_solved_or_proved_lost():
 def test_a_partial_goal_that_the_beam_misses_is_completed(monkeypatch):
     """The beam is made to miss every goal that leaves a piece open."""
     beam = Searcher.beam
-    is_whole = lambda goal: all(int(placings).bit_count() == 1 for placings in goal)  # noqa: E731
+    is_whole = lambda goal: all(int(placings).bit_count() == 1 for placings in goal[:20])  # noqa: E731
     monkeypatch.setattr(
         Searcher, "beam", lambda self, goal, *size: beam(self, goal, *size) if is_whole(goal) else None
     )

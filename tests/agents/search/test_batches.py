@@ -44,3 +44,19 @@ def test_a_star_ends_at_its_limits_or_with_a_proof():
     assert 450 < budget.nodes <= 500
     with pytest.raises(agents.Stop, match="unsolvable"):
         batch_a_star(space, agents.Budget(), 100, 1.0)
+
+
+def test_deferred_evaluation_estimates_only_expanded_nodes_and_follows_the_policy():
+    board = BOARDS[0]
+    exact, space = dict(reference.nearest_first(board.goal, board.width)), manhattan_space(board)
+
+    def estimate(states):
+        children = np.array([exact[tuple(child)] for child in space.children(states).tolist()]).reshape(-1, 4)
+        distances = np.array([exact[tuple(state)] for state in states.tolist()], float)
+        return distances, np.where(children < distances[:, None], 0.0, -5.0)
+
+    budget = agents.Budget()
+    plan = batch_a_star(space._replace(estimate=estimate), budget, 1, 0.6, deferred=True)
+    assert reference.solves(board, plan) and len(plan) == exact[board.start] == budget.nodes
+    with pytest.raises(agents.Stop, match="unsolvable"):
+        batch_a_star(manhattan_space(board, solvable=False), agents.Budget(), 100, 1.0, deferred=True)
