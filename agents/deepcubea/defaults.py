@@ -43,6 +43,7 @@ class SearchDefaults(NamedTuple):
         depth: The depth at which the first beam gives up.
         whole_goal: Gives the same problem, with one state that meets its goal in the goal's place.
         patience: If no method was asked for, the iterations after which A* gives way to the beam.
+            A first try with a smaller batch never gets more.
     """
 
     domain: Callable[[Any], Domain]
@@ -54,10 +55,14 @@ class SearchDefaults(NamedTuple):
     whole_goal: Callable[[Any, np.random.Generator], Any] | None = None
     patience: int | None = None
     deferred: bool = False
+    decay: float = 0.8
+    distance_weight: float = 2.0
 
 
 _DEFAULTS = {
-    "cube": SearchDefaults(lambda _: CubeDomain(), "beam", 1000, 0.6, 2**13, 32, _whole_cube),
+    "cube": SearchDefaults(
+        lambda _: CubeDomain(), "beam", 6000, 0.6, 2**12, 32, _whole_cube, 64, deferred=True
+    ),
     "tiles": SearchDefaults(
         lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, _whole_board, 300
     ),
@@ -65,10 +70,13 @@ _DEFAULTS = {
         lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200
     ),
 }
+_LARGE_TILES = _DEFAULTS["tiles"]._replace(batch=6000, deferred=True)  # whose networks are less exact
 _CUSTOM = SearchDefaults(CustomDomain, "a-star", 20, 0.5, 2**8, 200)
 
 
 def defaults_for(puzzle: Puzzle) -> SearchDefaults:
+    if isinstance(puzzle, Tiles) and len(puzzle.start) > 16:
+        return _LARGE_TILES
     if puzzle.family in _DEFAULTS or is_custom(puzzle.family):
         return _DEFAULTS.get(puzzle.family, _CUSTOM)
     kind = puzzle.family or f"{type(puzzle).__name__}, which is not registered"

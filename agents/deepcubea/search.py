@@ -11,9 +11,6 @@ from ..search.batches import Space, batch_a_star, batch_beam
 from .defaults import SearchDefaults
 from .heuristic import LearnedHeuristic
 
-_BEAM_DECAY = 0.8  # of each earlier log-probability in a path's score
-_BEAM_DISTANCE_WEIGHT = 2.0
-
 
 @dataclass(frozen=True)
 class Searcher:
@@ -28,8 +25,10 @@ class Searcher:
             self._space(goal), self.budget, settings.batch, settings.weight, iterations, settings.deferred
         )
 
-    def beam(self, goal: np.ndarray, width: int, depth: int) -> list[int] | None:
-        return batch_beam(self._space(goal), self.budget, width, depth, _BEAM_DECAY, _BEAM_DISTANCE_WEIGHT)
+    def beam(self, goal: np.ndarray, settings: SearchDefaults, width: int, depth: int) -> list[int] | None:
+        return batch_beam(
+            self._space(goal), self.budget, width, depth, settings.decay, settings.distance_weight
+        )
 
     def is_at(self, goal: np.ndarray) -> bool:
         return bool(self.heuristic.domain.solved(self.start[None], goal[None])[0])

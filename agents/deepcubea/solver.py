@@ -24,8 +24,10 @@ from .defaults import SearchDefaults, defaults_for
 from .heuristic import AGENT, HeuristicNetwork, LearnedHeuristic
 from .search import Searcher
 
-_ITERATIONS = 50  # of A* for one stable model, as in the paper
-_FIRST_BEAM_DIVISOR = 16
+_ITERATIONS, _MODEL_BATCH = 50, 1000  # of A* for one stable model, as in the paper
+_FIRST_TRY_DIVISOR = 16  # a narrow search goes first, so that a short time limit finds a plan too
+_LARGE_BATCH = 2048  # with less, A* is quick enough by itself
+_PATIENCE_PER_MOVE = 2  # iterations of A* to better a plan
 _GROWTH = 4  # of the beam's width or A*'s iterations, from one effort to the next
 _NO_NODE_LIMIT = 2**61
 _FAMILY_SETTINGS = ("method", "batch", "weight", "width", "deferred")
@@ -100,14 +102,27 @@ class DeepCubeAg(Solver):
                 return reach_goal(self._program, puzzle, heuristic.domain, reach, self.seed, budget)
             goal = heuristic.domain.goal_of(puzzle)
             if defaults.method == "a-star":
-                patience = None if self.method else defaults.patience
-                if plan := searcher.a_star(goal, defaults, patience):
+                if plan := self._a_star(searcher, defaults, goal):
                     return plan
                 budget.details["beam"] = True
             for effort in range(EFFORTS):
                 if plan := self._reach(searcher, defaults._replace(method="beam"), puzzle, goal, effort):
                     return plan
         raise Stop(Status.GAVE_UP)
+
+    def _a_star(self, searcher: Searcher, defaults: SearchDefaults, goal: np.ndarray) -> list[int] | None:
+        """A plan, or None if A* should give way to the beam."""
+        patience = None if self.method else defaults.patience
+        if defaults.batch < _LARGE_BATCH:
+            return searcher.a_star(goal, defaults, patience)
+        best, quick = BestPlan(), defaults._replace(batch=defaults.batch // _FIRST_TRY_DIVISOR)
+        with anytime(searcher.budget, best, _NO_NODE_LIMIT):
+            if plan := searcher.a_star(goal, quick, defaults.patience or defaults.depth):
+                best.offer(plan)
+                patience = _PATIENCE_PER_MOVE * len(plan)
+            if plan := searcher.a_star(goal, defaults, patience):
+                best.offer(plan)
+        return best.actions or None
 
     def _reach(
         self, searcher: Searcher, defaults: SearchDefaults, puzzle: Any, goal: np.ndarray, effort: int
@@ -116,16 +131,17 @@ class DeepCubeAg(Solver):
         if searcher.is_at(goal):
             return []
         if defaults.method == "a-star":
+            defaults = defaults._replace(batch=self.batch or min(defaults.batch, _MODEL_BATCH))
             return searcher.a_star(goal, defaults, _ITERATIONS * _GROWTH**effort)
         best, width, depth = BestPlan(), defaults.width * _GROWTH**effort, defaults.depth * (1 + effort)
 
         def improve(target: np.ndarray, width: int) -> None:
-            plan = searcher.beam(target, width, len(best.actions) - 1 if best.actions else depth)
+            plan = searcher.beam(target, defaults, width, len(best.actions) - 1 if best.actions else depth)
             if plan is not None:
                 best.offer(plan)
 
         with anytime(searcher.budget, best, _NO_NODE_LIMIT):
-            improve(goal, max(1, width // _FIRST_BEAM_DIVISOR))  # so that a short time limit finds a plan too
+            improve(goal, max(1, width // _FIRST_TRY_DIVISOR))
             improve(goal, width)
             if not best.actions and self.complete and defaults.whole_goal:
                 whole = defaults.whole_goal(puzzle, np.random.default_rng([self.seed, effort]))
