@@ -44,6 +44,7 @@ class SearchDefaults(NamedTuple):
         whole_goal: Gives the same problem, with one state that meets its goal in the goal's place.
         patience: If no method was asked for, the iterations after which A* gives way to the beam.
             A first try with a smaller batch never gets more.
+        decay, distance_weight: How the beam scores a child, as `batch_beam` describes.
     """
 
     domain: Callable[[Any], Domain]
@@ -61,7 +62,17 @@ class SearchDefaults(NamedTuple):
 
 _DEFAULTS = {
     "cube": SearchDefaults(
-        lambda _: CubeDomain(), "beam", 6000, 0.6, 2**12, 32, _whole_cube, 64, deferred=True
+        lambda _: CubeDomain(),
+        "beam",
+        6000,
+        0.6,
+        2**12,
+        32,
+        _whole_cube,
+        64,
+        deferred=True,
+        decay=0.0,
+        distance_weight=1.0,
     ),
     "tiles": SearchDefaults(
         lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, _whole_board, 300
