@@ -64,15 +64,15 @@ _DEFAULTS = {
     "cube": SearchDefaults(
         lambda _: CubeDomain(),
         "beam",
-        6000,
+        2**13,
         0.6,
-        2**12,
+        2**13,
         32,
         _whole_cube,
         64,
         deferred=True,
-        decay=0.0,
-        distance_weight=1.0,
+        decay=0,
+        distance_weight=1,
     ),
     "tiles": SearchDefaults(
         lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, _whole_board, 300

@@ -54,6 +54,7 @@ class DeepCubeAgTraining(TrainingSettings):
         super().__post_init__()
         for name in ("first_width", "width", "longest_walk", "test_every", "test_pairs", "test_steps"):
             check_int(name, getattr(self, name), 1)
+        check_int("likeliest", self.likeliest, 0)
         check_int("blocks", self.blocks, 0, 100)
         for name in ("whole_goals", "near_goals", "pretraining", "walk_trust", "following"):
             check_number(name, getattr(self, name), 0, 1)

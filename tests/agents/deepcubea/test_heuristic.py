@@ -9,7 +9,8 @@ from agents.deepcubea.heuristic import HeuristicNetwork, LearnedHeuristic
 from agents.deepcubea.presets import preset
 from agents.deepcubea.search import Searcher
 from agents.deepcubea.training import train
-from agents.learning.checkpoint import Checkpoint
+from agents.learning.checkpoint import SHIPPED, Checkpoint
+from agents.learning.domains.domain import LOST
 from agents.learning.domains.tiles import TilesDomain
 from gym_puzzles.cube.geometry import EDGE_FACELETS
 from gym_puzzles.cube.puzzle import Cube
@@ -71,6 +72,36 @@ def test_a_partial_goal_that_the_beam_misses_is_completed(monkeypatch):
     result = agents.make("deepcubea-g", width=2048).solve(cube)
     assert result.details["completed"] and cube_reference.solves(cube, result.actions) and result.solved
     assert agents.make("deepcubea-g", width=2048, complete=False).solve(cube).status == "gave-up"
+
+
+def test_a_partial_goal_of_tiles_that_both_searches_miss_is_completed(monkeypatch):
+    beam = Searcher.beam
+    monkeypatch.setattr(Searcher, "a_star", lambda *_: None)
+    monkeypatch.setattr(
+        Searcher, "beam", lambda self, goal, *rest: ((goal >= 0).all() and beam(self, goal, *rest)) or None
+    )
+    for board in open_source("random/tiles:1-3", 0, {"goal": "partial"}):
+        result = agents.make("deepcubea-g").solve(board)
+        assert result.details["completed"] and reference.solves(board, result.actions)
+
+
+def test_a_large_batch_has_a_plan_from_a_small_one_when_the_limit_comes():
+    (board,) = open_source("random/tiles", 0, {"size": 5, "scramble": 40})
+    result = agents.make("deepcubea-g").solve(board, node_limit=25_000)
+    assert reference.solves(board, result.actions) and result.nodes > 15_000
+
+
+def test_a_look_ahead_can_keep_to_the_likeliest_children():
+    domain = TilesDomain(4, 4)
+    network = Checkpoint.read(SHIPPED / "deepcubea-g-tiles-4x4.safetensors").restore(
+        partial(HeuristicNetwork, domain)
+    )
+    heuristic = LearnedHeuristic(domain, network)
+    states, goals, *_ = domain.pairs(np.full(40, 30), np.ones(40), np.random.default_rng(0))
+    every, few = (heuristic.look_ahead(states, goals, likeliest)[1] for likeliest in (0, 1))
+    policies = np.where(every < LOST, heuristic.predict(states, goals)[1], -np.inf)
+    assert np.array_equal(few < LOST, policies == policies.max(axis=1, keepdims=True))
+    assert np.allclose(few[few < LOST], every[few < LOST], atol=0.2)
 
 
 def test_the_paper_preset_has_the_papers_sizes():
