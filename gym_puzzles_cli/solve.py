@@ -57,9 +57,14 @@ def solve(
     shorten: Annotated[
         float | None, typer.Option(metavar="S", help="Spend up to this many seconds on shortening each plan.")
     ] = None,
+    threads: Annotated[
+        int,
+        typer.Option(metavar="N", min=1, help="Cores for one problem, in Sokoban, PushWorld and the cube."),
+    ] = 1,
 ) -> None:
     """Solve puzzles, and print plans that have been checked against the rules."""
     chosen = parse_settings(options) | ({} if goal is None else {"goal": goal})
+    chosen |= {} if threads == 1 else {"threads": threads}
     solver = agents.make("deepcubea-g" if goal is not None and agent == "auto" else agent, **chosen)
     solver = solver if shorten is None else Shortened(solver, shorten)
     limits: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit}

@@ -25,6 +25,7 @@ class AnytimeCube(TwoPhase):
     Attributes:
         metric: "quarter" minimises quarter turns. "half" counts a half turn as one move, and reports the
             count as `details["half_turns"]`. It runs no beam search.
+        threads: How many cores run `two-phase`. IDA* and beam search use one.
     """
 
     def search(self, puzzle: Cube, budget: Budget) -> list[int]:
@@ -34,18 +35,18 @@ class AnytimeCube(TwoPhase):
         with anytime(budget, best, 2 * DEFAULT_NODES):
             try_shallow_search(puzzle, completions, best, budget, metric)
             if not best.proved:
-                _search_loose_goal(puzzle, completions, best, budget, metric)
+                _search_loose_goal(puzzle, completions, best, budget, metric, self.threads)
         return plan_of(best.actions, metric, budget)
 
 
 def _search_loose_goal(
-    puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget, metric: int
+    puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget, metric: int, threads: int
 ) -> None:
     has_beams = metric == QUARTER_TURN  # the beam search takes at most 16 moves
     while not best.actions:
         budget.check()
         with stage(budget, share=0.2 if has_beams else 0.7):
-            two_phase_search(puzzle, completions, best, budget, metric)
+            two_phase_search(puzzle, completions, best, budget, metric, threads)
     patterns = build_slot_databases(puzzle, MEDIUM_PATTERNS, budget, metric)
     if not best.proved:
         with stage(budget, share=0.3 if has_beams else 1.0):

@@ -1,6 +1,8 @@
 """Kociemba's two-phase algorithm, which keeps the best plan until the time is up."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from gym_puzzles.cube.pieces import Completions
 from gym_puzzles.cube.puzzle import Cube
 
 from ..core.budget import Budget
+from ..core.parallel import check_threads, race
 from ..core.solver import Solver
 from ..search.depth_first import EXHAUSTED, FOUND, PAUSED, Stack, begin, moves_found, new_stack, next_path
 from ..search.stages import BestPlan, anytime, nodes_left, stage
@@ -46,11 +49,15 @@ class TwoPhase(Solver):
     Attributes:
         metric: "quarter" minimises quarter turns. "half" counts a half turn as one move, and reports the
             count as `details["half_turns"]`.
+        threads: How many cores work on one cube. A full goal can use up to six. With more than one, the plan
+            differs from run to run.
     """
 
     metric: str = "quarter"
+    threads: int = field(default=1, kw_only=True)
 
     def __post_init__(self) -> None:
+        check_threads(self.threads)
         check_metric(self.metric)
 
     def search(self, puzzle: Cube, budget: Budget) -> list[int]:
@@ -58,7 +65,7 @@ class TwoPhase(Solver):
         with anytime(budget, best, DEFAULT_NODES):
             try_shallow_search(puzzle, completions, best, budget, metric)
             if not best.proved:
-                two_phase_search(puzzle, completions, best, budget, metric)
+                two_phase_search(puzzle, completions, best, budget, metric, self.threads)
         return plan_of(best.actions, metric, budget)
 
 
@@ -84,27 +91,37 @@ class _TwoPhaseSearch(NamedTuple):
 
 
 def two_phase_search(
-    puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget, metric: int
+    puzzle: Cube, completions: Completions, best: BestPlan, budget: Budget, metric: int, threads: int = 1
 ) -> None:
-    """Offer ever shorter plans to `best`, as moves of the metric, until a limit or until none is left."""
+    """Offer ever shorter plans to `best`, as moves of the metric, until a limit or until none is left.
+
+    The threads divide the variants between them, and each seeks only plans that beat the best of all.
+    """
     budget.check()
     tables, max_phase_2 = load_tables(budget, metric), _MAX_PHASE_2[metric]
-    starts = _starts(puzzle, completions, tables, budget)
-    phases = new_phase_1(tables, _NO_PLAN), new_phase_2(tables, max_phase_2, metric)
-    stacks = new_stack(_NO_PLAN), new_stack(max_phase_2)
-    search = _TwoPhaseSearch(starts, *phases, max_phase_2, *stacks, np.zeros(2, np.int64))
-    longest, length_step = _NO_PLAN - 1, possible_lengths(puzzle, completions, metric).step
-    for quota in budget.slices(first=4096):
-        outcome, nodes = _next_plan(search, longest, quota, budget.node_limit - budget.nodes)
-        budget.nodes += nodes
-        if outcome == EXHAUSTED:
-            best.proved = len(starts) == _VARIANTS * completions.count and longest <= max_phase_2
-            return
-        if outcome == FOUND:
-            plan = _plan_found(search)
-            plan = merge_turns(plan) if metric == HALF_TURN else plan
-            best.offer(plan)
-            longest = len(plan) - length_step
+    starts, lock = _starts(puzzle, completions, tables, budget), threading.Lock()
+    length_step = possible_lengths(puzzle, completions, metric).step
+
+    def longest() -> int:
+        return len(best.actions) - length_step if best.actions else _NO_PLAN - 1
+
+    def search_from(numbers: range, budget: Budget) -> None:
+        phases = new_phase_1(tables, _NO_PLAN), new_phase_2(tables, max_phase_2, metric)
+        stacks = new_stack(_NO_PLAN), new_stack(max_phase_2)
+        search = _TwoPhaseSearch(starts[numbers], *phases, max_phase_2, *stacks, np.zeros(2, np.int64))
+        for quota in budget.slices(first=4096):
+            outcome, nodes = _next_plan(search, longest(), quota, budget.node_limit - budget.nodes)
+            budget.nodes += nodes
+            if outcome == EXHAUSTED:
+                return
+            if outcome == FOUND:
+                plan = _plan_found(search, numbers)
+                with lock:
+                    best.offer(merge_turns(plan) if metric == HALF_TURN else plan)
+
+    shares = [range(first, len(starts), threads) for first in range(min(threads, len(starts)))]
+    race(budget, [partial(search_from, numbers) for numbers in shares])
+    best.proved = len(starts) == _VARIANTS * completions.count and longest() <= max_phase_2
 
 
 @kernel
@@ -172,9 +189,9 @@ def _starts(puzzle: Cube, completions: Completions, tables: TwoPhaseTables, budg
     return np.vstack(starts)
 
 
-def _plan_found(search: _TwoPhaseSearch) -> list[int]:
-    """The plan for the cube itself, from that for one of its variants."""
-    inverted, axis = divmod((search.registers[_NEXT_START] - 1) % _VARIANTS, len(AXES))
+def _plan_found(search: _TwoPhaseSearch, numbers: range) -> list[int]:
+    """The plan for the cube itself, from that for a variant. `numbers` are those of `search.starts`."""
+    inverted, axis = divmod(numbers[search.registers[_NEXT_START] - 1] % _VARIANTS, len(AXES))
     seen = moves_found(search.stack_1) + moves_found(search.stack_2)
     moves = CONJUGATE_MOVES[AXES[axis]].argsort()[seen].tolist()
     return inverse_plan(moves) if inverted else moves

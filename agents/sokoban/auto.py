@@ -1,119 +1,75 @@
-"""`auto` for Sokoban: rounds of forward and backward searches, each guided by the one before."""
+"""`auto` for Sokoban: two kinds of bidirectional search take turns."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 
 from gym_puzzles.sokoban.analysis.level import Level
 from gym_puzzles.sokoban.puzzle import Sokoban
 
 from ..core.budget import Budget
+from ..core.parallel import check_threads, race
 from ..core.result import Status, Stop
 from ..search.stages import stage
-from .feature_space import FeatureSpaceSettings, new_feature_space
-from .forward_backward.agents import backward_agent, forward_agent
-from .forward_backward.weights import FeatureSet, shipped_models
-from .moves import FeatureTables, new_feature_tables
+from .bitboards.relays import fits_bitboards, run_relays
 from .optimal import OptimalSokoban
-from .plans import MacroMove, PlanBuilder, macro_moves_to
-from .search import EXHAUSTED, NO_GOAL, TreeSearch, new_detectors
+from .plans import MacroMove, PlanBuilder
+from .rounds import run_rounds
 from .solved_start import SokobanSolver
-from .tree import find_node
 
 _OPTIMAL_WORK = 2_000_000  # nodes times cells: about 30 ms
-_FIRST_ROUND_NODES, _GROWTH = 300, 1.25
-
-
-_PACKING = {"perm": 130, "packed": -30, "overlap": 30, "connectivity": -30, "blocked": -10}
-_CLEARING = {"perm": 60, "packed": -20, "overlap": 20, "connectivity": -60, "blocked": -30, "distance": -1}
-_ADVISORS = ("perm", "overlap", "connectivity", "blocked")
-# The rounds cycle through these strategies. None stands for the learned agent of `forward-backward`. The two
-# cycles have coprime lengths, so that every forward strategy is paired with every backward one.
-_FORWARD = (
-    FeatureSpaceSettings(_PACKING, ("perm", "overlap", "connectivity"), _ADVISORS),
-    FeatureSpaceSettings(_PACKING, ("perm", "connectivity", "blocked"), _ADVISORS),
-    FeatureSpaceSettings(_CLEARING, ("perm", "overlap", "connectivity", "blocked"), _ADVISORS),
-    None,
-    FeatureSpaceSettings(_CLEARING, ("perm", "connectivity"), ("perm", "connectivity", "blocked")),
-)
-_UNPACKING = {"packed": -100, "connectivity": -60, "blocked": -20, "distance": 2}
-_BACKWARD = (
-    None,
-    FeatureSpaceSettings(_UNPACKING, ("packed", "connectivity"), ("packed", "connectivity", "blocked")),
-)
-_TOWARD_FORWARD_TREE = FeatureSpaceSettings(
-    {"overlap": 100, "connectivity": -20, "blocked": -5, "distance": 1},
-    ("overlap", "connectivity"),
-    ("overlap", "connectivity"),
-)
+_HEAD_START = 10_000_000  # the relays' work before the rounds begin: about 0.2 s
+# The rounds are at their best where boxes travel far, as into a room of targets. There they get about half
+# the time, and elsewhere a seventh. These are the relays' units of work for each unit of the rounds'.
+_RATIO_IF_FAR, _RATIO_IF_NEAR = 2, 12
+_FAR = 5  # the mean of each box's pushes to its nearest target
 
 
 @dataclass(frozen=True)
 class AutoSokoban(SokobanSolver):
     """Bidirectional search over macro moves, which returns the first plan that it finds.
 
-    `optimal` runs first for about 30 ms, so a small level gets a shortest plan. Then come ever larger rounds
-    of a backward search, a forward search that follows its packing order, and a second backward search. They
-    alternate between feature-space search (Shoham and Schaeffer 2020) and the agents of `forward-backward`.
+    `optimal` runs first for about 30 ms, so a small level gets a shortest plan. Then two methods take turns.
+    *Relays* are short, fast searches on bitboards, each toward the best position of the one before. *Rounds*
+    find a packing order by a backward search, and follow it by feature-space search (Shoham and Schaeffer
+    2020) or with the agents of `forward-backward`.
+
+    Attributes:
+        threads: How many cores work on one level. With more than one, the plan differs from run to run.
     """
+
+    threads: int = field(default=1, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_threads(self.threads)
 
     def search(self, puzzle: Sokoban, budget: Budget) -> list[int]:
         with stage(budget, share=0.25, nodes=1 + _OPTIMAL_WORK // len(puzzle.ground)):
             return OptimalSokoban().search(puzzle, budget)
         level = Level(puzzle)
-        rounds = _Rounds(level, budget)
-        for number in count():
-            if moves := rounds.play(number):
-                break
+        if level.has_sealed_deadlock:
+            raise Stop(Status.UNSOLVABLE)
+        moves = race(budget, [partial(_take_turns, level, count(), count())] * self.threads)
+        assert moves is not None
         builder = PlanBuilder(puzzle, level)
         return builder.actions(builder.merge_repeated_moves(moves, budget))
 
 
-class _Rounds:
-    """The searches start afresh in each round, with more nodes. They share the deadlocks found so far."""
+def _take_turns(
+    level: Level, relays: Iterator[int], rounds: Iterator[int], budget: Budget
+) -> list[MacroMove]:
+    """Run the relays and the rounds with these numbers, from which other threads may be taking too.
 
-    def __init__(self, level: Level, budget: Budget) -> None:
-        self._level, self._budget, self._model = level, budget, shipped_models()[FeatureSet()]
-        self._pushing, self._pulling = new_detectors(level, budget)
-
-    def play(self, number: int) -> list[MacroMove]:
-        """Pull the boxes off the targets, push along that trajectory, then pull toward the forward tree."""
-        level, nodes = self._level, int(_FIRST_ROUND_NODES * _GROWTH**number)
-        self._budget.details["rounds"] = number + 1
-        backward = self._backward(number)
-        backward.run(self._budget, nodes)
-        forward = self._forward(number, new_feature_tables(level, backward.trajectory()))
-        forward.run(self._budget, nodes, backward)
-        if forward.end == EXHAUSTED:
-            raise Stop(Status.UNSOLVABLE)
-        if forward.found:
-            meeting = find_node(backward.tree, forward.tree, forward.end)
-            return macro_moves_to(forward.tree, forward.end) + macro_moves_to(
-                backward.tree, meeting, pulling=True
-            )
-        strategy = new_feature_space(_TOWARD_FORWARD_TREE, number)
-        backward = TreeSearch(
-            level, self._pulling, new_feature_tables(level, forward.trajectory()), strategy, NO_GOAL
-        )
-        backward.run(self._budget, nodes // 2, forward)
-        if backward.found:
-            meeting = find_node(forward.tree, backward.tree, backward.end)
-            return macro_moves_to(forward.tree, meeting) + macro_moves_to(
-                backward.tree, backward.end, pulling=True
-            )
-        return []
-
-    def _backward(self, number: int) -> TreeSearch:
-        level, settings = self._level, _BACKWARD[number % len(_BACKWARD)]
-        if settings is None:
-            return backward_agent(level, self._pulling, self._model.backward, number)
-        return TreeSearch(
-            level, self._pulling, new_feature_tables(level), new_feature_space(settings, number), packed=0
-        )
-
-    def _forward(self, number: int, tables: FeatureTables) -> TreeSearch:
-        level, settings = self._level, _FORWARD[number % len(_FORWARD)]
-        if settings is None:
-            return forward_agent(level, self._pushing, tables, self._model.forward, number)
-        return TreeSearch(
-            level, self._pushing, tables, new_feature_space(settings, number), len(level.targets)
-        )
+    Turns go by counts of work and not by the clock, so that the result is repeatable.
+    """
+    fast, slow = run_relays(level, relays, budget), run_rounds(level, rounds, budget)
+    credit, has_relays = _HEAD_START, fits_bitboards(level)
+    pushes = level.push_distances.reshape(-1, 4)[level.start[1:]].max(axis=1)
+    ratio = _RATIO_IF_FAR if pushes.mean() >= _FAR else _RATIO_IF_NEAR
+    try:
+        while True:
+            credit += -next(fast) if has_relays and credit > 0 else ratio * next(slow)
+    except StopIteration as end:
+        return end.value

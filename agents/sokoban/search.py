@@ -4,6 +4,7 @@ It is not `search.best_first`, because it tries one move of a node at a time. A 
 moves, and building a child takes a flood fill and a deadlock test, so most children are never built.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,14 +91,23 @@ class TreeSearch:
 
     def run(self, budget: Budget, node_cap: int, opposite: "TreeSearch | None" = None) -> None:
         """Search until the stop condition is met, no move is left, or the tree has `node_cap` nodes."""
+        for _ in self.slices(budget, node_cap, opposite):
+            pass
+
+    def slices(self, budget: Budget, node_cap: int, opposite: "TreeSearch | None" = None) -> Iterator[int]:
+        """Like `run`, but pause after each slice that leaves the search open, and yield its work."""
+        status = self.detector.floor.status[0]
         condition = self.condition._replace(opposite=opposite.tree.table) if opposite else self.condition
         while self.end == NONE and self.nodes < node_cap:
             budget.check()
+            work = int(status["work"])
             self.tree = tree_with_room(self.tree, self.tables, budget)
             quota = min(node_cap - self.nodes, budget.node_limit - budget.nodes)
             self.end, expanded = _grow(self.strategy, self.detector, self.tables, self.tree, condition, quota)
             self.nodes += expanded
             budget.nodes += expanded
+            if self.end == NONE:
+                yield int(status["work"]) - work
 
     def trajectory(self) -> list[np.ndarray]:
         """The boxes along the branch to the end, or else to the best node, in the order of forward play."""

@@ -77,6 +77,7 @@ def test_a_broken_level_is_reported_and_the_rest_are_solved(cli):
     [
         (["solve", "missing.sok"], "missing.sok: no such file"),
         (["solve", "starter/sokoban", "--agent", "rgd"], "rgd solves pushworld"),
+        (["solve", "random/tiles", "--threads", "2"], "threads"),
         (["solve", "starter/sokoban", "--time-limit", "-1"], "time limit"),
         (["solve", "starter/sokoban", "--set", "boxes=1"], "takes no settings such as boxes"),
         (["solve", "random/sokoban", "--set", "boxes=many"], "boxes must be"),

@@ -30,12 +30,13 @@ def test_easy_cubes_get_shortest_plans_without_the_large_tables(agent, monkeypat
         assert reference.solves(cube, result.actions) and result.length == reference.distance(cube)
 
 
-def test_the_end_of_a_published_shortest_plan_is_matched(data):
+@pytest.mark.parametrize("threads", [1, 4])
+def test_the_end_of_a_published_shortest_plan_is_matched(data, threads):
     plans = (data / "goals/cube-canon.optimal").read_text().splitlines()
     for cube, plan in zip(gym_puzzles.load(f"{data}/goals/cube-canon.cube:1-6"), plans, strict=False):
         nearer = cube.at(cube.replay(cube.parse_plan(plan))[-15])
         assert agents.make("optimal").solve(nearer).length == 14
-        result = agents.make("two-phase").solve(nearer, time_limit=600)
+        result = agents.make("two-phase", threads=threads).solve(nearer, time_limit=600)
         assert result.length == 14 and result.details["optimal"]
 
 

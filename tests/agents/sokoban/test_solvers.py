@@ -1,5 +1,6 @@
 import math
 from collections import deque
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import agents
 import gym_puzzles
 from agents import Budget, Status
 from agents.sokoban import auto
+from agents.sokoban.bitboards import board
 from agents.sokoban.forward_backward.agents import forward_agent
 from agents.sokoban.forward_backward.values import (
     FEATURES,
@@ -28,34 +30,65 @@ from tests.gym_puzzles.sokoban.crowded import crowded_text
 from tests.references import PlainSokoban, parse, shortest_plan_length
 
 
+@cache
+def is_solvable(text):
+    return shortest_plan_length(PlainSokoban(text)) is not None
+
+
 @pytest.fixture
 def without_optimal(monkeypatch):
-    """Small levels would never get past `auto`'s first try."""
+    """Small levels would never get past `auto`'s first try. Larger bitboards would be compiled anew."""
     monkeypatch.setattr(auto, "_OPTIMAL_WORK", 0)
+    monkeypatch.setattr(board, "SIDES", (16,))
 
 
 @pytest.mark.kernels
-def test_solved_and_unsolvable_agree_with_exhaustive_search(without_optimal):
+@pytest.mark.parametrize(
+    ("name", "settings", "sides"),
+    [
+        ("forward-backward", {}, ()),
+        ("auto", {}, ()),
+        ("auto", {}, (16,)),
+        ("auto", {"threads": 2}, (16,)),
+        pytest.param("auto", {}, (32,), marks=pytest.mark.slow),
+        pytest.param("auto", {}, (64,), marks=pytest.mark.slow),
+    ],
+)
+def test_solved_and_unsolvable_agree_with_exhaustive_search(
+    without_optimal, monkeypatch, name, settings, sides
+):
+    monkeypatch.setattr(board, "SIDES", sides)
     solvable = []
     for text in map(crowded_text, range(150)):
         plain = PlainSokoban(text)
-        solvable.append(shortest_plan_length(plain) is not None)
-        for name in ("forward-backward", "auto"):
-            result = agents.make(name).solve(parse("sokoban", text), memory_limit=2**27)
-            assert result.status == (Status.SOLVED if solvable[-1] else Status.UNSOLVABLE), text
-            state = plain.start
-            for action in result.actions:
-                state = plain.step(state, action)
-            assert plain.is_solved(state) == solvable[-1]
+        solvable.append(is_solvable(text))
+        result = agents.make(name, **settings).solve(parse("sokoban", text), memory_limit=2**29)
+        assert result.status == (Status.SOLVED if solvable[-1] else Status.UNSOLVABLE), text
+        state = plain.start
+        for action in result.actions:
+            state = plain.step(state, action)
+        assert plain.is_solved(state) == solvable[-1]
     assert 25 < sum(solvable) < 125
 
 
 @pytest.mark.kernels
-def test_auto_solves_microban_by_its_rounds(data, without_optimal):
+def test_auto_solves_microban_by_its_rounds(data, without_optimal, monkeypatch):
+    monkeypatch.setattr(board, "SIDES", ())
     puzzles = gym_puzzles.load("microban:101-152,154,155")
     results = [agents.make("auto").solve(puzzle, node_limit=100_000) for puzzle in puzzles]
     assert all(result.solved for result in results)
     assert max(result.details["rounds"] for result in results) > 1
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("threads", [1, 2])
+def test_auto_solves_crowded_levels_by_its_relays(data, without_optimal, threads):
+    puzzles, solver = gym_puzzles.load("sasquatch6:1,10,13,22,31"), agents.make("auto", threads=threads)
+    results = [solver.solve(puzzle, node_limit=500_000) for puzzle in puzzles]
+    assert all(result.solved and "relays" in result.details for result in results)
+    assert threads > 1 or solver.solve(puzzles[-1]).plan == results[-1].plan
+    limited = solver.solve(gym_puzzles.load("sasquatch7:23")[0], node_limit=901)
+    assert (limited.status, limited.nodes) == (Status.NODE_LIMIT, 901)
 
 
 def test_hints_solve_more_in_few_nodes(data):
@@ -73,7 +106,7 @@ def test_each_row_of_table_1_has_weights_for_its_own_features(feature_set):
     assert np.array_equal(solver.prepare(puzzle).model.forward != 0, feature_set.mask())
 
 
-def test_caps_and_limits_are_kept_and_runs_repeat(data):
+def test_caps_and_limits_are_kept_and_runs_repeat(data, without_optimal):
     puzzle = gym_puzzles.load("microban:153")[0]
     capped = agents.make("forward-backward", backward_nodes=5, forward_nodes=7).solve(puzzle)
     assert (capped.status, capped.nodes) == (Status.NODE_LIMIT, 12)

@@ -152,3 +152,14 @@ def test_plans_with_too_many_states_to_shorten_are_still_written_out(monkeypatch
 def test_puzzles_as_wide_as_a_word_and_wider(width):
     puzzle = parse("pushworld", "G1" + " ." * (width - 3) + " M1 .\n" + "A" + " ." * (width - 1))
     assert agents.make("push-rgd").solve(puzzle).solved
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_solve_and_share_the_node_limit(data, threads):
+    solver = agents.make("auto", threads=threads)
+    results = [
+        solver.solve(puzzle, node_limit=500_000) for puzzle in gym_puzzles.load("pushworld/level2:1-6")
+    ]
+    assert all(result.solved for result in results) and max(result.nodes for result in results) > 500
+    limited = solver.solve(gym_puzzles.load("pushworld/level4:4")[0], node_limit=1001)
+    assert (limited.status, limited.nodes) == (agents.Status.NODE_LIMIT, 1001)
