@@ -1,1 +1,1 @@
-"""The fast search of `auto`, which holds sets of cells as bit grids and moves one push at a time."""
+"""The relays of `auto`: fast searches that hold sets of cells as grids of bits."""

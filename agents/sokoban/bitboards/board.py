@@ -1,7 +1,7 @@
 """The rules on bit grids, for pushing or for pulling: the player's region, the moves, and frozen boxes.
 
 This is a second form of `gym_puzzles.sokoban.analysis`, for levels that fit a grid. One operation here tests
-every box at once. A test compares the moves and the verdicts with the plain rules.
+every box at once. Tests compare its verdicts with exhaustive search.
 """
 
 from typing import NamedTuple

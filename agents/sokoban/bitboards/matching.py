@@ -12,6 +12,7 @@ from gym_puzzles.sokoban.analysis.box_paths import fill_box_distances
 from gym_puzzles.sokoban.analysis.floor import NONE
 from gym_puzzles.sokoban.analysis.level import Level
 
+from ...core.budget import Budget
 from .board import Frame
 
 PLACES, UNMOVED = 5, 4
@@ -34,16 +35,19 @@ class Distances:
         self._places = (PLACES * frame.inner[cells, None] + np.arange(PLACES)).ravel()
         self._columns: dict[int, np.ndarray] = {}
 
-    def table(self, targets: np.ndarray) -> np.ndarray:
+    def table(self, targets: np.ndarray, budget: Budget) -> np.ndarray:
         """(places, targets): the distances to these cells of the level."""
         if len(self._columns) > _MAX_COLUMNS:
             self._columns.clear()
+        columns = [self._column(target, budget) for target in targets.tolist()]
         table = np.zeros((self._places[-1] + 1, len(targets)), np.int32)
-        table[self._places] = np.array([self._column(target) for target in targets.tolist()]).T
+        budget.reserve(2 * table.nbytes)
+        table[self._places] = np.array(columns).T
         return table
 
-    def _column(self, target: int) -> np.ndarray:
+    def _column(self, target: int, budget: Budget) -> np.ndarray:
         if target not in self._columns:
+            budget.check_resources()
             by_spot = np.full(4 * self._floor.area, NONE, np.int64)
             fill_box_distances(self._floor, np.array([target]), by_spot)
             moved = by_spot[self._spots]

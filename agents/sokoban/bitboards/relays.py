@@ -43,9 +43,9 @@ def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generato
         budget.details["relays"] = max(number + 1, budget.details.get("relays", 0))
         this, other = (forward, backward) if number % 2 else (backward, forward)
         legs, targets = _draw_legs(number), other.start
-        other.begin(this.start, legs[0])
+        other.begin(this.start, legs[0], budget)
         for settings in legs:
-            this.begin(targets, settings)
+            this.begin(targets, settings, budget)
             outcome = yield from this.run(other, _LEG_WORK * _luby(number // 2 + 1), budget)
             if outcome == MET:
                 ends = this.moves_to(this.status["end"]), other.moves_to(this.status["met"])
@@ -99,10 +99,10 @@ class _Direction:
         self._patterns = new_patterns(self._board, _PATTERN_CAPACITY)
         self.graph = new_graph(frame.grid(self.start), len(self.start))
 
-    def begin(self, targets: np.ndarray, settings: SearchSettings) -> None:
+    def begin(self, targets: np.ndarray, settings: SearchSettings, budget: Budget) -> None:
         """Drop the last search, and prepare one toward these cells."""
         ends = np.array([self._frame.grid(self.start), self._frame.grid(targets)])
-        self._guide = new_guide(settings, ends, self._distances.table(targets))
+        self._guide = new_guide(settings, ends, self._distances.table(targets, budget))
         self._queue, self.status = new_cell_queue(settings.greed), self._guide.status[0]
         clear(self.graph)
         plant(self._board, self._guide, self.graph, self._queue, self._players)
