@@ -4,7 +4,7 @@ import copy
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gym_puzzles.compiling.compile_time import compiling
 from gym_puzzles.core.settings import check_int
@@ -39,7 +39,7 @@ def race(budget: Budget, searches: Sequence[Callable[[Budget], T | None]]) -> T 
     team = _Team(budget, len(searches))
     with ThreadPoolExecutor(len(searches), "gym-puzzles-search") as pool:
         try:
-            futures = [pool.submit(team.run, number, search) for number, search in enumerate(searches)]
+            futures = [pool.submit(team.run, *numbered) for numbered in enumerate(searches)]
             while wait(futures, _POLL_SECONDS).not_done:
                 team.report()
         finally:
@@ -71,7 +71,7 @@ class _Team:
             part.nodes, part.node_limit = 0, (budget.node_limit - budget.nodes + number) // size
             part._cancelled, part._progress = self.is_over.is_set, None
 
-    def run(self, number: int, search: Callable[[Budget], T | None]) -> T | None:
+    def run(self, number: int, search: Callable[[Budget], Any]) -> Any:
         part, ends_all = self._parts[number], True
         part._origin += self._compiled - compiling.seconds
         part._compiled = compiling.seconds

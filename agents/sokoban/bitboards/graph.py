@@ -67,8 +67,10 @@ def graph_with_room(graph: Graph, budget: Budget) -> Graph:
     if graph.used[0] < len(graph.owners):
         return graph
     length = max(2 * len(graph.owners), 512)
-    slots = {name: resized(getattr(graph, name), length, budget) for name in ("boxes", "matchings", "owners")}
-    return graph._replace(**slots)
+    boxes, matchings, owners = (
+        resized(array, length, budget) for array in (graph.boxes, graph.matchings, graph.owners)
+    )
+    return graph._replace(boxes=boxes, matchings=matchings, owners=owners)
 
 
 def branch_to(graph: Graph, node: int) -> np.ndarray:

@@ -116,7 +116,7 @@ def _is_as_near_as_thought(guide: Guide, graph: Graph, node: np.void) -> bool:
     if node["parent"] != START:
         moved = 0
         for target in range(matching.shape[1]):
-            moved += target * (np.uint32(matching[0, target] - PLACES * node["origin"]) < PLACES)
+            moved += target * int64(np.uint32(matching[0, target] - PLACES * node["origin"]) < PLACES)
         matching[0, moved] = NONE
         steps = add_box(
             guide.distances, matching, PLACES * node["arrival"] + node["direction"], guide.scratch
