@@ -64,7 +64,7 @@ _DEFAULTS = {
     "cube": SearchDefaults(
         lambda _: CubeDomain(),
         "beam",
-        2**13,
+        2**14,
         0.6,
         2**13,
         32,
