@@ -32,7 +32,7 @@ def _whole_board(puzzle: Tiles, _: np.random.Generator) -> Tiles:
     if puzzle.wildcard not in puzzle.goal:
         return puzzle
     goal = complete(puzzle.goal, puzzle.width, parity(puzzle.start, puzzle.width))
-    return Tiles(puzzle.start, puzzle.width, goal)
+    return puzzle if goal is None else Tiles(puzzle.start, puzzle.width, goal)
 
 
 class SearchDefaults(NamedTuple):

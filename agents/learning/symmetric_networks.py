@@ -41,7 +41,7 @@ class _GroupConvolution(nn.Module):
         version = dtype, self.bias.device, self.bias._version  # the count of changes in place
         if not self.bias.requires_grad and self._cached[0] == version:
             return self._cached[1]
-        weights = (block.weight for block in self.blocks)
+        weights = (block.get_parameter("weight") for block in self.blocks)
         stacks = [
             torch.stack(list(itertools.islice(weights, count))).to(dtype).repeat_interleave(d, 0)
             for d, count in self._counts.items()
