@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -122,7 +122,8 @@ class MixedExpert(Expert):
     each: int = 160
 
     def __call__(self, seed: int) -> Positions:
-        random, parts = np.random.default_rng(seed), []
+        random = np.random.default_rng(seed)
+        parts: list[Positions] = []
         for more_cells, more_boxes, share in _MIXTURE:
             height, width = (side + more_cells for side in self.generator.shape)
             # The generator's own levels are required. The others are left out if they cannot be had.
@@ -137,8 +138,8 @@ class MixedExpert(Expert):
 
 def _stack_padded(arrays: Sequence[np.ndarray]) -> np.ndarray:
     shape = np.max([array.shape[1:] for array in arrays], 0)
-    padding = ([(0, 0), *((0, more) for more in shape - array.shape[1:])] for array in arrays)
-    return np.concatenate([*map(np.pad, arrays, padding)])
+    padding: Any = ([(0, 0), *((0, more) for more in shape - array.shape[1:])] for array in arrays)
+    return np.concatenate([np.pad(array, more) for array, more in zip(arrays, padding, strict=True)])
 
 
 class _Sampling(NamedTuple):

@@ -137,10 +137,10 @@ class SokobanPushNetwork(SubgoalNetwork):
             hidden.new_zeros(3 * len(boards), _HEAD).index_add_(0, groups, hidden).view(len(boards), -1) / 4
         )
         whole = on_rows(self.all_edits, torch.cat([sums, self.tensor(changes.sum(1)).to(sums.dtype)], 1))
-        board, slot = self.tensor(board[is_free]), self.tensor(slot[is_free])
+        places = self.tensor(board[is_free]), self.tensor(slot[is_free])
         free = on_rows(self.mix, hidden.index_select(0, self.tensor(np.flatnonzero(is_free))))
-        edits = self.edit((free + whole.index_select(0, board)).relu_())
-        logits = edits.new_zeros(is_barred.shape).index_put_((board, slot), edits)
+        edits = self.edit((free + whole.index_select(0, places[0])).relu_())
+        logits = edits.new_zeros(is_barred.shape).index_put_(places, edits)
         logits = logits.masked_fill(self.tensor(is_barred), MASKED_LOGIT).flatten(1)
         return torch.cat([logits, self.end(whole.relu())], 1)
 

@@ -136,15 +136,17 @@ class PushNetwork(nn.Module):
         Those are made one at a time, so that no result depends on what was asked before.
         """
         if self.training or not 0 < len(boards.cells) <= _FEW:
-            return judge(*self(boards)[2:], boards)
+            reading = self(boards)
+            return judge(reading.pushes, reading.doubt, boards)
         pushes, doubts = torch.zeros(*boards.spots.shape, 3), []
         for row, board in enumerate(boards.cells):
             region = board.ravel() + WITH_PLAYER * ((boards.steps[row] > 0) & (boards.steps[row] < FAR))
             key = board.shape[1], region.astype(np.uint8).tobytes()
-            if not (known := self._remembered.get(key)):
+            if (known := self._remembered.get(key)) is None:
                 if len(self._remembered) >= _MOST_REMEMBERED:
                     self._remembered.clear()
-                known = self._remembered[key] = self(describe(board[None]))[2:]
+                reading = self.forward(describe(board[None]))
+                known = self._remembered[key] = reading.pushes, reading.doubt
             pushes[row, : known[0].shape[1]] = known[0][0]
             doubts.append(known[1])
         return judge(pushes, torch.cat(doubts), boards)

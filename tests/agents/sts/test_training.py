@@ -30,7 +30,7 @@ def options(**settings):
 def test_self_play_from_nothing_learns_which_positions_are_good(cli):
     longer = options(samples=20_000, batch=64, episodes=48, updates=40, channels=16, passes=10, border=1)
     assert cli("train", "sts", *TINY, *longer, "--option", "learning_rate=0.005").status == 0
-    positions = Expert(Generator(6, 1), levels=100, each=50)(seed=0)
+    positions = Expert(Generator(6, 1), levels=1000, each=1)(seed=0)
     planes = (positions.cells[:, None] == np.arange(7)[:, None, None]).astype(np.uint8)
     values = Checkpoint.read(Path("sts.safetensors")).restore(ValuePolicyNetwork).predict(planes).values
     near, lost = values[positions.distances == 1], values[positions.distances == LOST]
