@@ -81,7 +81,7 @@ _DEFAULTS = {
         lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200
     ),
 }
-_LARGE_TILES = _DEFAULTS["tiles"]._replace(batch=6000, deferred=True)  # whose networks are less exact
+_LARGE_TILES = _DEFAULTS["tiles"]._replace(batch=10_000, deferred=True)  # whose networks are less exact
 _CUSTOM = SearchDefaults(CustomDomain, "a-star", 20, 0.5, 2**8, 200)
 
 

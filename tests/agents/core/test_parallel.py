@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 import time
 
@@ -90,8 +91,12 @@ def test_ctrl_c_ends_all_and_progress_comes_from_the_callers_thread():
         if budget.nodes:
             _thread.interrupt_main()
 
-    with pytest.raises(KeyboardInterrupt):
-        race(Budget(progress=progress), [endless] * 2)
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            race(Budget(progress=progress), [endless] * 2)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
     assert callers == {threading.current_thread()}
 
 

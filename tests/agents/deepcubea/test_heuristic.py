@@ -87,8 +87,8 @@ def test_a_partial_goal_of_tiles_that_both_searches_miss_is_completed(monkeypatc
 
 def test_a_large_batch_has_a_plan_from_a_small_one_when_the_limit_comes():
     (board,) = open_source("random/tiles", 0, {"size": 5, "scramble": 40})
-    result = agents.make("deepcubea-g").solve(board, node_limit=25_000)
-    assert reference.solves(board, result.actions) and result.nodes > 15_000
+    result = agents.make("deepcubea-g").solve(board, node_limit=40_000)
+    assert reference.solves(board, result.actions) and result.nodes > 25_000
 
 
 def test_a_look_ahead_can_keep_to_the_likeliest_children():
