@@ -85,13 +85,14 @@ if ENV_ID not in gym.registry:
     gym.register(ENV_ID, Football, max_episode_steps=100)
 
 
-def train(agent, scenario, seconds):
-    """Run `gym-puzzles train`, and return the file of weights."""
+def train(agent, scenario, seconds, nodes):
+    """Run `gym-puzzles train` with so many nodes for each action, and return the file of weights."""
+    passes = {"passes": max(nodes // PLANNERS[agent]["horizon"], 1)}
     weights = f"{agent}-{scenario}.safetensors"
     command = [sys.executable, "-m", "gym_puzzles_cli", "train", agent]  # the Python that has Football
     command += ["--import", __file__, "--env", ENV_ID, "--preset", "paper"]
     command += ["--set", f"scenario={scenario}", "--time-limit", str(seconds), "-o", weights]
-    for name, value in (PLANNERS[agent] | SELF_PLAY).items():
+    for name, value in (PLANNERS[agent] | SELF_PLAY | passes).items():
         command += ["--option", f"{name}={value}"]
     subprocess.run(command, check=True)
     return weights
@@ -118,6 +119,8 @@ if __name__ == "__main__":
     parser.add_argument("--episodes", type=int, default=20)
     parser.add_argument("--weights", help="a file from an earlier --train")
     parser.add_argument("--train", type=float, metavar="SECONDS", help="for sts and mcts: self-play first")
+    parser.add_argument("--train-nodes", type=int, default=300, help="for each action of self-play")
     given = parser.parse_args()
-    weights = train(given.agent, given.scenario, given.train) if given.train else given.weights
-    play(given.agent, given.scenario, given.episodes, weights)
+    if given.train:
+        given.weights = train(given.agent, given.scenario, given.train, given.train_nodes)
+    play(given.agent, given.scenario, given.episodes, given.weights)

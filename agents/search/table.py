@@ -31,6 +31,12 @@ def new_table(state_length: int, dtype: Any, capacity: int = 1024) -> StateTable
 
 
 @inline
+def clear_table(table: StateTable) -> None:
+    table.slots[:] = 0
+    table.size[0] = 0
+
+
+@inline
 def room_in_table(table: StateTable) -> int:
     return len(table.states) - table.size[0]
 

@@ -26,7 +26,6 @@ from ..search.best_first import Children, expand, is_goal
 from .vicinity import DEAD, estimate_pushes, measure_walks
 
 _UNSEEN = -1
-_TOOL_COST = 3
 
 
 class Pushes(NamedTuple):
@@ -46,7 +45,7 @@ class Pushes(NamedTuple):
 def new_pushes(puzzle: PushWorld, budget: Budget) -> Pushes:
     """The problem of a puzzle that is `sorted_by_kind`."""
     board = new_bitboard(puzzle, budget)
-    pairs = new_pair_databases(board, puzzle.goals, _TOOL_COST, budget, alone=False)
+    pairs = new_pair_databases(board, puzzle.goals, budget, alone=False)
     distances, work = goal_distances(board.graphs, puzzle, budget), np.zeros(1, np.int64)
     steps, queue = np.empty((2, board.area), np.int32)
     return Pushes(board, pairs, distances, np.array(puzzle.goals), puzzle.width, steps, queue, work)

@@ -22,7 +22,7 @@ from gym_puzzles.pushworld.rules import AGENT
 from ...core.budget import Budget
 from ..rgd.graphs import MovementGraphs, movement_graphs
 
-OVERLAP = 16  # in `Board.meetings`, above the bits of the four actions
+OVERLAP = 16  # in `Bitboard.collisions`, above the bits of the four actions
 _WORD_BITS = 63
 
 
@@ -69,7 +69,7 @@ class Bitboard(NamedTuple):
 
 def fits_in_words(puzzle: PushWorld) -> bool:
     """Whether a row of the puzzle, and a set of its objects, each fit a machine word."""
-    return max(puzzle.width + _mask(puzzle, AGENT).shape[1], len(puzzle.shapes)) <= _WORD_BITS
+    return max(puzzle.width + shape_mask(puzzle, AGENT).shape[1], len(puzzle.shapes)) <= _WORD_BITS
 
 
 def sorted_by_kind(puzzle: PushWorld) -> PushWorld:
@@ -92,10 +92,10 @@ def new_bitboard(puzzle: PushWorld, budget: Budget) -> Bitboard:
     for kind in set(kinds):
         for table in (graphs.moves, graphs.reached):
             table[kinds == kind] = np.bitwise_or.reduce(table[kinds == kind])
-    agent = _mask(puzzle, AGENT)
+    agent = shape_mask(puzzle, AGENT)
     footprints = np.zeros((objects, 2 * puzzle.height), np.int64)
     for index in range(objects):
-        shape = _as_words(_mask(puzzle, index))
+        shape = _as_words(shape_mask(puzzle, index))
         for row, column in np.argwhere(agent[::-1, ::-1]):
             footprints[index, row : row + len(shape)] |= shape << column
     fits = _as_words(puzzle.domains[AGENT].reshape(-1, puzzle.width))
@@ -119,7 +119,8 @@ def new_bitboard(puzzle: PushWorld, budget: Budget) -> Bitboard:
     )
 
 
-def _mask(puzzle: PushWorld, index: int) -> np.ndarray:
+def shape_mask(puzzle: PushWorld, index: int) -> np.ndarray:
+    """An object's cells, in its bounding box."""
     rows, columns = np.divmod(puzzle.shapes[index], puzzle.width)
     mask = np.zeros((rows.max() + 1, columns.max() + 1), np.bool_)
     mask[rows, columns] = True

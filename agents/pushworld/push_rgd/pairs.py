@@ -1,7 +1,7 @@
 """Pattern databases for pairs of objects, of which at least one has a goal.
 
 With two objects on the board, one can block the other, push it, or keep the agent from it. A move that the
-agent can make costs 1, and one that needs a third object as a tool costs `tool_cost`. Every move of the
+agent can make costs 1, and one that needs a third object as a tool costs 3. Every move of the
 puzzle is one or two moves in each pair's graph, so a pair that cannot reach its goal proves a dead end.
 """
 
@@ -19,6 +19,7 @@ from ..rgd.graphs import UNREACHABLE, has_move
 from .bitboard import OVERLAP, Bitboard
 
 LOST = -1
+_TOOL_COST = 3
 _LAST_CONTACT = 62  # the later contacts share its bit, and are taken never to be blocked
 _MAX_STATES, _MAX_TOTAL_STATES = 2**22, 2**25  # pairs beyond these get no table
 _SLICE_STATES = 500_000
@@ -69,11 +70,10 @@ class _PairGraph(NamedTuple):
     distances: np.ndarray
     queues: np.ndarray  # (2, states): reached by a move of cost 1, and by one with a tool
     ends: np.ndarray  # (2, 2): the head and tail of each
-    tool_cost: int
 
 
 def new_pair_databases(
-    board: Bitboard, goals: tuple[int, ...], tool_cost: int, budget: Budget, *, alone: bool
+    board: Bitboard, goals: tuple[int, ...], budget: Budget, *, alone: bool
 ) -> PairDatabases:
     """Build the databases. With `alone`, build only those of single objects, which is far quicker."""
     reached = board.graphs.reached
@@ -84,13 +84,13 @@ def new_pair_databases(
             if board.kinds[other] != other:
                 tables[index, other] = tables[index, board.kinds[other]]
             elif index == other or sizes[index] * sizes[other] <= min(_MAX_STATES, _MAX_TOTAL_STATES - total):
-                parts.append(_build_database(board, (AGENT, *goals), index, other, tool_cost, budget))
+                parts.append(_build_database(board, (AGENT, *goals), index, other, budget))
                 tables[index, other], total = total, total + len(parts[-1])
     return PairDatabases(nodes, sizes, tables, np.concatenate(parts))
 
 
 def _build_database(
-    board: Bitboard, goals: tuple[int, ...], index: int, other: int, tool_cost: int, budget: Budget
+    board: Bitboard, goals: tuple[int, ...], index: int, other: int, budget: Budget
 ) -> np.ndarray:
     """Dijkstra's algorithm, backwards from the goal. With only two costs, two FIFO queues suffice."""
     first, second = _pair_object(board, index, other), _pair_object(board, other, index)
@@ -111,7 +111,7 @@ def _build_database(
             distances[node * len(second.positions) + other_node] = 0
             queues[0, ends[0, 1]] = node << 16 | other_node
             ends[0, 1] += 1
-    while not _settle_states(_PairGraph(first, second, collisions, distances, queues, ends, tool_cost)):
+    while not _settle_states(_PairGraph(first, second, collisions, distances, queues, ends)):
         budget.check_resources()
     return distances
 
@@ -225,7 +225,7 @@ def _can_push_both(
 def _relax(graph: _PairGraph, node: int, other: int, distance: int, is_direct: int, has_tool: int) -> None:
     if is_direct | has_tool:
         queue, state = int64(is_direct == 0), node * len(graph.second.positions) + other
-        distance = min(distance + (graph.tool_cost if queue else 1), UNREACHABLE - 1)
+        distance = min(distance + (_TOOL_COST if queue else 1), UNREACHABLE - 1)
         if distance < graph.distances[state]:
             graph.distances[state] = distance
             graph.queues[queue, graph.ends[queue, 1]] = distance << 32 | node << 16 | other
@@ -237,15 +237,6 @@ def _single_distance(pairs: PairDatabases, state: np.ndarray, index: int) -> int
     if index >= len(pairs.tables):
         return 0
     return int64(pairs.distances[pairs.tables[index, index] + pairs.nodes[index, state[index]]])
-
-
-@inline
-def goals_met(pairs: PairDatabases, state: np.ndarray) -> int:
-    """The set of objects that are at their goals."""
-    met = 0
-    for index in range(1, len(pairs.tables)):
-        met |= (_single_distance(pairs, state, index) == 0) << index
-    return met
 
 
 @inline

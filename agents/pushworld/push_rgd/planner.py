@@ -1,9 +1,9 @@
-"""The `push-rgd` solver, in which two best-first width searches take turns."""
+"""The `push-rgd` solver, in which a best-first width search takes turns with expeditions."""
 
-from collections import deque
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 
 from gym_puzzles.core.settings import check_choice
 from gym_puzzles.pushworld.puzzle import PushWorld
@@ -14,17 +14,16 @@ from ...core.result import Status, Stop
 from ...core.solver import Solver
 from ..rgd.planner import NoveltyRgd
 from .bitboard import Bitboard, fits_in_words, new_bitboard, sorted_by_kind
-from .pairs import new_pair_databases
+from .expeditions import Explorer
+from .features import new_features
+from .novelty import new_push_novelty
+from .pairs import PairDatabases, new_pair_databases
 from .plans import steps_for, without_needless_pushes
-from .search import WidthSearch, WidthSearchSettings
+from .search import WidthSearch
 
-_GREEDY, _ROUND_ROBIN = (
-    WidthSearchSettings(tool_cost=3, round_robin=False),
-    WidthSearchSettings(tool_cost=10, round_robin=True),
-)
 _NODES_BEFORE_PAIRS = 500  # searched before the tables of pairs are built, which easy puzzles do not need
 _TURN_NODES = 10_000
-_EXTRA_TOOL_COSTS = (0, 3, -2, 10)
+_EVEN_TURNS = 50  # after each so many turns the expeditions get more, as the greedy search seldom ends late
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,9 @@ class PushRgd(Solver):
     Attributes:
         pairs: Whether to estimate and prune by pairs of objects, not by each object alone.
         formations: Whether objects that move together in a new formation count as novel.
-        second_search: Whether to alternate with a search that spreads its effort over all heuristic values.
+        second_search: Whether to alternate with expeditions, which search on from rarely reached states.
         shorten: Whether to drop the pushes that the plan does not need.
-        threads: How many cores work on one puzzle, of which up to eight are used. Each runs one search.
+        threads: How many cores work on one puzzle. One runs the greedy search, and the others expeditions.
     """
 
     pairs: bool = True
@@ -67,43 +66,52 @@ class PushRgd(Solver):
         return steps_for(puzzle, pushes, Budget())
 
     def _find_pushes(self, board: Bitboard, puzzle: PushWorld, budget: Budget) -> list[int] | None:
-        search = self._begin(board, puzzle, _GREEDY, budget, alone=True)
+        pairs = new_pair_databases(board, puzzle.goals, budget, alone=True)
+        search = self._greedy_search(board, pairs, puzzle, budget)
         search.advance(_NODES_BEFORE_PAIRS, budget)
         if search.pushes:
             return search.pushes
-        kinds = [_GREEDY, _ROUND_ROBIN] if self.second_search else [_GREEDY]
+        if self.pairs:
+            pairs = new_pair_databases(board, puzzle.goals, budget, alone=False)
+        explorers = []
+        if self.second_search:
+            features, numbers = new_features(board, puzzle, budget), count()
+            explorers = [  # a board has scratch space, so each thread needs its own
+                Explorer(deepcopy(board), pairs, features, puzzle.start, bool(self.formations), numbers)
+                for _ in range(max(self.threads - 1, 1))
+            ]
         if self.threads == 1:
-            return self._take_turns(board, puzzle, kinds, budget)
-        # A board has scratch space, so each thread needs its own. Further threads price tools differently.
-        shares = [
-            replace(kind, tool_cost=kind.tool_cost + extra) for extra in _EXTRA_TOOL_COSTS for kind in kinds
-        ]
-        return race(
-            budget,
-            [partial(self._take_turns, deepcopy(board), puzzle, [share]) for share in shares[: self.threads]],
-        )
+            return self._take_turns(board, pairs, puzzle, explorers, budget)
+        greedy = partial(self._take_turns, board, pairs, puzzle, [])
+        return race(budget, [greedy, *(explorer.find_pushes for explorer in explorers)])
 
-    def _begin(
-        self, board: Bitboard, puzzle: PushWorld, settings: WidthSearchSettings, budget: Budget, alone: bool
+    def _greedy_search(
+        self, board: Bitboard, pairs: PairDatabases, puzzle: PushWorld, budget: Budget, complete: bool = False
     ) -> WidthSearch:
-        pairs = new_pair_databases(board, puzzle.goals, settings.tool_cost, budget, alone=alone)
-        settings = replace(settings, uses_formations=bool(self.formations))
-        return WidthSearch(board, pairs, puzzle.start, settings, budget)
+        novelty = new_push_novelty(board, budget, bool(self.formations))
+        return WidthSearch(board, pairs, novelty, puzzle.start, keeps_non_novel=complete)
 
     def _take_turns(
-        self, board: Bitboard, puzzle: PushWorld, kinds: list[WidthSearchSettings], budget: Budget
+        self,
+        board: Bitboard,
+        pairs: PairDatabases,
+        puzzle: PushWorld,
+        explorers: list[Explorer],
+        budget: Budget,
     ) -> list[int]:
-        turns: deque[WidthSearchSettings | WidthSearch] = deque(kinds)
+        """Run the greedy search, and between its turns any explorers."""
+        search, turn = self._greedy_search(board, pairs, puzzle, budget), 0
         while True:
-            search = turns.popleft()
-            if isinstance(search, WidthSearchSettings):
-                search = self._begin(board, puzzle, search, budget, alone=not self.pairs)
             search.advance(_TURN_NODES, budget)
             if search.pushes:
                 return search.pushes
             if search.is_exhausted:
-                if search.settings.keeps_non_novel:
+                if search.keeps_non_novel:
                     raise Stop(Status.UNSOLVABLE)
-                complete = replace(search.settings, keeps_non_novel=True)
-                search = WidthSearch(board, search.pairs, puzzle.start, complete, budget)
-            turns.append(search)
+                search = self._greedy_search(board, pairs, puzzle, budget, complete=True)
+                continue
+            for explorer in explorers:
+                explorer.advance(_TURN_NODES * (1 + turn // _EVEN_TURNS), budget)
+                if explorer.pushes:
+                    return explorer.pushes
+            turn += 1

@@ -32,7 +32,7 @@ def estimates(pairs, states, found):
 
 
 def called_lost(puzzle, states):
-    pairs = new_pair_databases(new_bitboard(puzzle, Budget()), puzzle.goals, 3, Budget(), alone=False)
+    pairs = new_pair_databases(new_bitboard(puzzle, Budget()), puzzle.goals, Budget(), alone=False)
     found = np.zeros(len(states), np.int64)
     estimates(pairs, np.array(states, np.uint16), found)
     assert np.array_equal(found == 0, puzzle.is_solved_batch(states))
