@@ -58,35 +58,58 @@ def home_slot(slots: np.ndarray, hashed: int) -> int:
 
 
 @inline
+def next_slot(table: StateTable, slot: int) -> int:
+    return (slot + 1) & (len(table.slots) - 1)
+
+
+@inline
+def node_in(table: StateTable, slot: int) -> int:
+    """The node in a slot, or ABSENT if it is empty."""
+    return (table.slots[slot] & _LOW_BITS) - 1
+
+
+@inline
+def slot_with_hash(table: StateTable, slot: int, hashed: int) -> int:
+    """From `slot` on, the first that is empty or holds a node with this hash."""
+    while table.slots[slot] != 0 and table.slots[slot] >> 32 != hashed:
+        slot = next_slot(table, slot)
+    return slot
+
+
+@inline
+def add_node_at(table: StateTable, slot: int, hashed: int) -> int:
+    """Put a new node into an empty slot. The caller writes its state."""
+    node = table.size[0]
+    table.size[0], table.slots[slot] = node + 1, hashed << 32 | (node + 1)
+    return node
+
+
+@inline
 def _probe(table: StateTable, state: np.ndarray, hashed: int) -> int:
     """The slot that holds `state`, or the empty one where it belongs."""
-    slot = home_slot(table.slots, hashed)
+    slot = slot_with_hash(table, home_slot(table.slots, hashed), hashed)
     while table.slots[slot] != 0:
-        if table.slots[slot] >> 32 == hashed:
-            stored = table.states[(table.slots[slot] & _LOW_BITS) - 1]
-            same = True
-            for index in range(len(state)):
-                same &= stored[index] == state[index]
-            if same:
-                break
-        slot = (slot + 1) & (len(table.slots) - 1)
+        stored, same = table.states[node_in(table, slot)], True
+        for index in range(len(state)):
+            same &= stored[index] == state[index]
+        if same:
+            break
+        slot = slot_with_hash(table, next_slot(table, slot), hashed)
     return slot
 
 
 @inline
 def find(table: StateTable, state: np.ndarray) -> int:
     """The node of `state`, or ABSENT."""
-    return (table.slots[_probe(table, state, hash_state(state))] & _LOW_BITS) - 1
+    return node_in(table, _probe(table, state, hash_state(state)))
 
 
 @inline
 def insert_hashed(table: StateTable, state: np.ndarray, hashed: int) -> tuple[int, bool]:
     slot = _probe(table, state, hashed)
     if table.slots[slot] != 0:
-        return (table.slots[slot] & _LOW_BITS) - 1, False
-    node = table.size[0]
-    table.size[0] = node + 1
-    table.slots[slot] = hashed << 32 | (node + 1)
+        return node_in(table, slot), False
+    node = add_node_at(table, slot, hashed)
     copy(state, table.states[node])
     return node, True
 

@@ -20,7 +20,7 @@ from gym_puzzles.compiling.bit_grid import (
 )
 from gym_puzzles.compiling.jit import inline, int64, subroutine
 
-from ...search.table import StateTable, insert_hashed, new_table, room_in_table
+from ...search.table import StateTable, clear_table, insert_hashed, new_table, room_in_table
 from .board import (
     FLOOR,
     GOALS,
@@ -127,7 +127,7 @@ def _is_deadlock(board: Board, patterns: Patterns, boxes: BitGrid, reach: BitGri
     if not (empty_goals | (boxes & ~grid_of(board, GOALS))) or count_cells(boxes) > _MAX_PATTERN_BOXES:
         return False
     if room_in_table(patterns.known) == 0:
-        _clear(patterns.known)
+        clear_table(patterns.known)
     reach, goal = flood(reach, grid_of(board, FLOOR) & ~boxes), _NO_GOAL
     if empty_goals:
         goal = first_cell(empty_goals)
@@ -144,12 +144,6 @@ def _is_deadlock(board: Board, patterns: Patterns, boxes: BitGrid, reach: BitGri
 
 
 @inline
-def _clear(table: StateTable) -> None:
-    table.slots[:] = 0
-    table.size[0] = 0
-
-
-@inline
 def _insert(
     table: StateTable, key: np.ndarray, boxes: BitGrid, reach: BitGrid, goal: int
 ) -> tuple[int, bool]:
@@ -162,7 +156,7 @@ def _insert(
 def _search(board: Board, patterns: Patterns, nodes: int) -> int:
     """Search from `patterns.key`, until its boxes are dropped or on goals, or there are `nodes` keys."""
     visited, floor, goals = patterns.visited, grid_of(board, FLOOR), grid_of(board, GOALS)
-    _clear(visited)
+    clear_table(visited)
     insert_hashed(visited, patterns.key, int64(0))
     done = 0
     while done < visited.size[0]:

@@ -13,11 +13,19 @@ from gym_puzzles.compiling.jit import inline
 
 from ...core.budget import Budget
 from ...search.arrays import resized
-from ...search.table import StateTable, home_slot, room_in_table, table_with_room
+from ...search.table import (
+    StateTable,
+    clear_table,
+    home_slot,
+    next_slot,
+    node_in,
+    room_in_table,
+    slot_with_hash,
+    table_with_room,
+)
 
 START = 0  # the slot of the starting boxes. Its children move no box, and put the player into a region.
 MOVES_PER_BOX = 8  # at most
-_LOW_BITS = 2**32 - 1
 _NODE = np.dtype(
     [(name, np.int32) for name in ("parent", "priority", "child", "sibling", "cost", "slot")]
     + [(name, np.int32) for name in ("distance", "height", "record")]
@@ -56,7 +64,8 @@ def new_graph(start: np.ndarray, box_count: int, capacity: int = 4096) -> Graph:
 def clear(graph: Graph) -> None:
     """Remove all nodes. The memory is kept for the next search, because fresh pages are slow to get."""
     graph.table.states[: graph.table.size[0]].view(np.uint8)[:] = 0
-    graph.table.slots[:], graph.table.size[0], graph.used[0] = 0, 0, 1
+    clear_table(graph.table)
+    graph.used[0] = 1
 
 
 def graph_with_room(graph: Graph, budget: Budget) -> Graph:
@@ -97,21 +106,11 @@ def boxes_of(graph: Graph, node: np.void) -> BitGrid:
 @inline
 def look_up(graph: Graph, boxes: BitGrid, reach: BitGrid, hashed: int) -> int:
     """The node of a position. If it has none, the bitwise inverse of its place in the table."""
-    entries = graph.table.slots
-    at = home_slot(entries, hashed)
-    while entries[at] != 0:
-        if entries[at] >> 32 == hashed:
-            number = (entries[at] & _LOW_BITS) - 1
-            node = graph.table.states[number]
-            if not (boxes_of(graph, node) ^ boxes) | (only_cell(reach, node["player"]) & ~reach):
-                return number
-        at = (at + 1) & (len(entries) - 1)
+    table = graph.table
+    at = slot_with_hash(table, home_slot(table.slots, hashed), hashed)
+    while table.slots[at] != 0:
+        node = table.states[node_in(table, at)]
+        if not (boxes_of(graph, node) ^ boxes) | (only_cell(reach, node["player"]) & ~reach):
+            return node_in(table, at)
+        at = slot_with_hash(table, next_slot(table, at), hashed)
     return ~at
-
-
-@inline
-def new_node(graph: Graph, at: int, hashed: int) -> int:
-    """Add a node at the place that `look_up` gave. The caller fills in its record."""
-    number = graph.table.size[0]
-    graph.table.size[0], graph.table.slots[at] = number + 1, hashed << 32 | (number + 1)
-    return number

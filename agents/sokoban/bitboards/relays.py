@@ -13,6 +13,7 @@ from gym_puzzles.sokoban.analysis.level import Level
 
 from ...core.budget import Budget
 from ...core.result import Status, Stop
+from ...search.restarts import luby
 from ..plans import MacroMove
 from .board import Frame, new_board
 from .cells import new_cell_queue
@@ -37,7 +38,8 @@ def fits_bitboards(level: Level) -> bool:
 
 def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generator[int, None, list[MacroMove]]:
     """Run the relays with these numbers until one finds a plan. Yield the work of each slice."""
-    forward, backward = (_Direction(level, Frame(level), pulling) for pulling in (False, True))
+    frame = Frame(level)
+    forward, backward = (_Direction(level, frame, pulling) for pulling in (False, True))
     while True:
         number = next(numbers)
         budget.details["relays"] = max(number + 1, budget.details.get("relays", 0))
@@ -46,7 +48,7 @@ def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generato
         other.begin(this.start, legs[0], budget)
         for settings in legs:
             this.begin(targets, settings, budget)
-            outcome = yield from this.run(other, _LEG_WORK * _luby(number // 2 + 1), budget)
+            outcome = yield from this.run(other, _LEG_WORK * luby(number // 2 + 1), budget)
             if outcome == MET:
                 ends = this.moves_to(this.status["end"]), other.moves_to(this.status["met"])
                 pushes, pulls = ends if this is forward else ends[::-1]
@@ -54,13 +56,6 @@ def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generato
             if outcome == EXHAUSTED and targets is other.start:
                 raise Stop(Status.UNSOLVABLE)
             this, other, targets = other, this, this.best_boxes()
-
-
-def _luby(term: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, 1, ...: restarts that give each length about the same time (Luby et al. 1993)."""
-    while term & (term + 1):
-        term -= 2 ** (term.bit_length() - 1) - 1
-    return (term + 1) // 2
 
 
 def _draw_legs(number: int) -> list[SearchSettings]:

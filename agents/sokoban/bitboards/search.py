@@ -12,7 +12,7 @@ from gym_puzzles.compiling.jit import copy, inline, int64, kernel
 from gym_puzzles.core.rng import mix
 from gym_puzzles.sokoban.analysis.floor import NONE
 
-from ...search.table import home_slot
+from ...search.table import add_node_at, home_slot
 from .board import (
     FLOOR,
     Board,
@@ -28,7 +28,7 @@ from .board import (
 from .cells import CellQueue, add_node, cell_at, take_node
 from .corrals import Patterns, boxes_to_move
 from .features import TARGETS, Guide, count_unpacked, weighted
-from .graph import START, Graph, boxes_of, has_room, look_up, new_node
+from .graph import START, Graph, boxes_of, has_room, look_up
 from .matching import PLACES, UNMOVED, UNREACHABLE, add_box, least_change, total_distance
 from .moves import list_moves
 
@@ -48,7 +48,7 @@ def plant(board: Board, guide: Guide, graph: Graph, queue: CellQueue, players: n
         rest ^= only_cell(rest, first_cell(rest))
     for player in players:
         place = ~look_up(graph, boxes, only_cell(boxes, player), hash_grid(boxes))
-        number = new_node(graph, place, hash_grid(boxes))
+        number = add_node_at(graph.table, place, hash_grid(boxes))
         node = graph.table.states[number]
         node["player"] = node["origin"] = node["arrival"] = player
         node["height"] = node["record"] = 16 * UNREACHABLE
@@ -179,7 +179,7 @@ def _add_children(
         frozen, room, congestion = peel(board, child, region)
         if is_frozen_out(board, frozen, room):
             continue
-        number = new_node(graph, ~place, move["hash"])
+        number = add_node_at(graph.table, ~place, move["hash"])
         node = nodes[number]
         node["parent"], node["player"] = parent["slot"], first_cell(player)
         node["origin"], node["arrival"], node["direction"] = (

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gym_puzzles
+from agents.search.restarts import luby
 from agents.sokoban.bitboards import board as boards
 from agents.sokoban.bitboards.board import (
     FLOOR,
@@ -21,7 +22,6 @@ from agents.sokoban.bitboards.board import (
 )
 from agents.sokoban.bitboards.corrals import boxes_to_move, new_patterns
 from agents.sokoban.bitboards.matching import UNREACHABLE, add_box, least_change, total_distance
-from agents.sokoban.bitboards.relays import _luby
 from gym_puzzles.compiling.bit_grid import load_grid, only_cell
 from gym_puzzles.compiling.jit import kernel
 from gym_puzzles.sokoban.analysis.floor import NONE
@@ -107,4 +107,4 @@ def test_the_matching_stays_the_cheapest_as_boxes_move():
 
 
 def test_relays_grow_by_lubys_sequence():
-    assert [_luby(term) for term in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+    assert [luby(term) for term in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
