@@ -20,9 +20,9 @@ from .solved_start import SokobanSolver
 
 _OPTIMAL_WORK = 2_000_000  # nodes times cells: about 30 ms
 _HEAD_START = 10_000_000  # the relays' work before the rounds begin: about 0.2 s
-# The rounds are at their best where boxes travel far, as into a room of targets. There they get about half
-# the time, and elsewhere a seventh. These are the relays' units of work for each unit of the rounds'.
-_RATIO_IF_FAR, _RATIO_IF_NEAR = 2, 12
+# The rounds' share of the time. They are at their best where boxes travel far, as into a room of targets.
+_SHARE_IF_FAR, _SHARE_IF_NEAR = 1 / 2, 1 / 7
+_ROUND_WORK = 2  # how many of the relays' units of work take as long as one of the rounds'
 _FAR = 5  # the mean of each box's pushes to its nearest target
 
 
@@ -51,25 +51,36 @@ class AutoSokoban(SokobanSolver):
         level = Level(puzzle)
         if level.has_sealed_deadlock:
             raise Stop(Status.UNSOLVABLE)
-        moves = race(budget, [partial(_take_turns, level, count(), count())] * self.threads)
+        turns = partial(_take_turns, level, count(), count(), _HEAD_START // self.threads)
+        moves = race(budget, [partial(turns, share) for share in _shares_of_rounds(level, self.threads)])
         assert moves is not None
         builder = PlanBuilder(puzzle, level)
         return builder.actions(builder.merge_repeated_moves(moves, budget))
 
 
+def _shares_of_rounds(level: Level, threads: int) -> list[float]:
+    """The share of each thread's time. Rounds keep to few threads, where they share their deadlocks."""
+    if not fits_bitboards(level):
+        return [1.0] * threads
+    pushes = level.push_distances.reshape(-1, 4)[level.start[1:]].max(axis=1)
+    cores = threads * (_SHARE_IF_FAR if pushes.mean() >= _FAR else _SHARE_IF_NEAR)
+    return [min(max(cores - thread, 0.0), 1.0) for thread in range(threads)]
+
+
 def _take_turns(
-    level: Level, relays: Iterator[int], rounds: Iterator[int], budget: Budget
+    level: Level, relays: Iterator[int], rounds: Iterator[int], head_start: int, share: float, budget: Budget
 ) -> list[MacroMove]:
     """Run the relays and the rounds with these numbers, from which other threads may be taking too.
 
     Turns go by counts of work and not by the clock, so that the result is repeatable.
     """
     fast, slow = run_relays(level, relays, budget), run_rounds(level, rounds, budget)
-    credit, has_relays = _HEAD_START, fits_bitboards(level)
-    pushes = level.push_distances.reshape(-1, 4)[level.start[1:]].max(axis=1)
-    ratio = _RATIO_IF_FAR if pushes.mean() >= _FAR else _RATIO_IF_NEAR
+    credit = head_start * share
     try:
         while True:
-            credit += -next(fast) if has_relays and credit > 0 else ratio * next(slow)
+            if share < 1 and credit >= 0:
+                credit -= share * next(fast)
+            else:
+                credit += (1 - share) * _ROUND_WORK * next(slow)
     except StopIteration as end:
         return end.value

@@ -14,6 +14,7 @@ from gym_puzzles.sokoban.analysis.level import Level
 from ...core.budget import Budget
 from ...core.result import Status, Stop
 from ...search.restarts import luby
+from ...search.table import clear_table
 from ..plans import MacroMove
 from .board import Frame, new_board
 from .cells import new_cell_queue
@@ -43,6 +44,8 @@ def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generato
     while True:
         number = next(numbers)
         budget.details["relays"] = max(number + 1, budget.details.get("relays", 0))
+        for direction in (forward, backward):
+            direction.forget_patterns()
         this, other = (forward, backward) if number % 2 else (backward, forward)
         legs, targets = _draw_legs(number), other.start
         other.begin(this.start, legs[0], budget)
@@ -78,7 +81,7 @@ def _draw_legs(number: int) -> list[SearchSettings]:
 
 
 class _Direction:
-    """The searches by pushes, or those by pulls. They run one after another, and share deadlock patterns.
+    """The searches by pushes, or those by pulls. Those of one relay share deadlock patterns.
 
     Attributes:
         start: The boxes from which each search starts.
@@ -93,6 +96,10 @@ class _Direction:
         self._distances = Distances(level, frame, pulling)
         self._patterns = new_patterns(self._board, _PATTERN_CAPACITY)
         self.graph = new_graph(frame.grid(self.start), len(self.start))
+
+    def forget_patterns(self) -> None:
+        """Done before each relay, so that it goes the same way whichever thread runs it."""
+        clear_table(self._patterns.known)
 
     def begin(self, targets: np.ndarray, settings: SearchSettings, budget: Budget) -> None:
         """Drop the last search, and prepare one toward these cells."""
