@@ -1,16 +1,16 @@
-"""Shorten the plans of `auto`, and compare their lengths before and after.
+"""Shorten the plans in a file of results, and compare their lengths before and after.
 
-    python benchmarks/shorten.py xsokoban
-    python benchmarks/shorten.py pushworld --every 5
+    gym-puzzles bench benchmarks/push_rgd.toml
+    python benchmarks/shorten.py results/push_rgd.jsonl
 
-The first plan has a node limit, so that it is the same on any machine. Problems that `auto` does not solve
-within it are left out. PushWorld's plans are also compared with the human ones that come with the puzzles.
+PushWorld's plans are also compared with the human ones that come with the puzzles.
 """
 
 import argparse
+import json
 import statistics
+from pathlib import Path
 
-import agents
 import gym_puzzles
 from agents.shortening import shorten
 from gym_puzzles.sources.download import fetch
@@ -19,23 +19,19 @@ from gym_puzzles.sources.published import PUSHWORLD
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("source")
-    parser.add_argument("--every", type=int, default=1, help="take only every nth problem")
+    parser.add_argument("results", type=Path, help="from bench, for one solver on one published set")
     parser.add_argument("--time-limit", type=float, default=5, help="seconds to shorten each plan")
-    parser.add_argument("--node-limit", type=int, default=50_000, help="nodes to find each first plan")
     options = parser.parse_args()
-    puzzles = gym_puzzles.load(options.source)[:: options.every]
-    lengths = []
-    for puzzle in puzzles:
-        first = agents.make("auto").solve(puzzle, node_limit=options.node_limit)
-        if first.solved:
-            after = shorten(puzzle, first.actions, time_limit=options.time_limit).length
+    rows = [json.loads(line) for line in options.results.read_text().splitlines()]
+    puzzles, lengths = {puzzle.name: puzzle for puzzle in gym_puzzles.load(rows[0]["source"])}, []
+    for row in rows:
+        if row["status"] == "solved":
+            puzzle = puzzles[row["problem"]]
+            after = shorten(puzzle, row["plan"], time_limit=options.time_limit).length
             human = human_length(puzzle) if puzzle.name.startswith("pushworld/") else None
-            lengths.append((first.length, after, human))
-            print(
-                f"{puzzle.name}: from {first.length} to {after}" + (f", human {human}" if human else ""),
-                flush=True,
-            )
+            lengths.append((row["length"], after, human))
+            note = f", human {human}" if human else ""
+            print(f"{puzzle.name}: from {row['length']} to {after}{note}", flush=True)
     before, after, human = zip(*lengths, strict=True)
     print(f"{len(lengths)} of {len(puzzles)} problems: {sum(before):,} moves in all, then {sum(after):,}")
     print(f"after / before, geometric mean: {ratio(after, before):.3f}")
