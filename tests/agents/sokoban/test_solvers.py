@@ -1,5 +1,6 @@
 import math
 from collections import deque
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ import gym_puzzles
 from agents import Budget, Status
 from agents.sokoban import auto
 from agents.sokoban.bitboards import board
+from agents.sokoban.bitboards.relays import run_relays
 from agents.sokoban.forward_backward.agents import forward_agent
 from agents.sokoban.forward_backward.values import (
     FEATURES,
@@ -233,3 +235,29 @@ def test_a_level_that_starts_solved_can_be_solved_again():
 def test_bad_settings_are_refused(settings):
     with pytest.raises(PuzzleError, match=next(iter(settings))):
         agents.make("forward-backward", **settings).solve(gym_puzzles.load("starter/sokoban:1")[0])
+
+
+def test_a_relay_goes_the_same_way_whichever_ran_before_it(data, without_optimal):
+    level = Level(gym_puzzles.load("sasquatch1:5")[0])
+
+    def nodes_of_last(numbers):
+        budget, marks = Budget(), []
+
+        def marked():
+            for number in numbers:
+                marks.append(budget.nodes)
+                yield number
+            raise LookupError
+
+        with suppress(LookupError):
+            deque(run_relays(level, marked(), budget), 0)
+        assert len(marks) == len(numbers)
+        return budget.nodes - marks[-1]
+
+    assert nodes_of_last([0, 1]) == nodes_of_last([1]) > 1000
+
+
+@pytest.mark.parametrize(("threads", "shares"), [(1, [1 / 7]), (2, [2 / 7, 0]), (9, [1, 2 / 7] + [0] * 7)])
+def test_the_rounds_keep_their_share_on_the_fewest_threads(threads, shares):
+    level = Level(parse("sokoban", "#####\n#@$.#\n#####"))
+    assert auto._shares_of_rounds(level, threads) == pytest.approx(shares)
