@@ -64,25 +64,37 @@ _DEFAULTS = {
     "cube": SearchDefaults(
         lambda _: CubeDomain(),
         "beam",
-        2**14,
-        0.6,
-        2**13,
-        32,
-        _whole_cube,
-        64,
+        batch=2**14,
+        weight=0.6,
+        width=2**13,
+        depth=32,
+        whole_goal=_whole_cube,
+        patience=64,
         deferred=True,
         decay=0,
         distance_weight=1,
     ),
     "tiles": SearchDefaults(
-        lambda p: TilesDomain(p.height, p.width), "a-star", 500, 0.8, 2**10, 400, _whole_board, 300
+        lambda p: TilesDomain(p.height, p.width),
+        "a-star",
+        batch=500,
+        weight=0.8,
+        width=2**10,
+        depth=400,
+        whole_goal=_whole_board,
+        patience=300,
     ),
     "sokoban": SearchDefaults(
-        lambda p: SokobanDomain(p.height, p.width, len(p.targets)), "a-star", 100, 0.8, 2**8, 200
+        lambda p: SokobanDomain(p.height, p.width, len(p.targets)),
+        "a-star",
+        batch=100,
+        weight=0.8,
+        width=2**8,
+        depth=200,
     ),
 }
 _LARGE_TILES = _DEFAULTS["tiles"]._replace(batch=10_000, deferred=True)  # whose networks are less exact
-_CUSTOM = SearchDefaults(CustomDomain, "a-star", 20, 0.5, 2**8, 200)
+_CUSTOM = SearchDefaults(CustomDomain, "a-star", batch=20, weight=0.5, width=2**8, depth=200)
 
 
 def defaults_for(puzzle: Puzzle) -> SearchDefaults:
