@@ -119,6 +119,12 @@ def new_bitboard(puzzle: PushWorld, budget: Budget) -> Bitboard:
     )
 
 
+def with_own_scratch(board: Bitboard) -> Bitboard:
+    """A board that another search can use at the same time."""
+    names = ("free", "region", "pushed", "last_moved", "pushes", "moved")
+    return board._replace(**{name: getattr(board, name).copy() for name in names})
+
+
 def shape_mask(puzzle: PushWorld, index: int) -> np.ndarray:
     """An object's cells, in its bounding box."""
     rows, columns = np.divmod(puzzle.shapes[index], puzzle.width)

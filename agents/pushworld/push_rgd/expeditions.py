@@ -46,7 +46,7 @@ class _Settings(NamedTuple):
         progress: The weight of the rarity of as low an estimate as the camp's.
         depth_cost: By what power of e each earlier scout of its chain divides a camp's promise. Long chains
             tend to have ruined objects that are needed later.
-        noise: The most that chance does so.
+        noise: The highest power of e by which chance divides it.
     """
 
     camps: int
@@ -224,11 +224,8 @@ def _leave_camps(expedition: _Expedition, pairs: PairDatabases, states: np.ndarr
             number, is_new = insert(expedition.states, states[node])
             if is_new:
                 camp = expedition.camps[number]
-                camp["parent"], camp["node"], camp["depth"] = (
-                    origin,
-                    node,
-                    expedition.camps[origin]["depth"] + 1,
-                )
+                camp["parent"], camp["node"] = origin, node
+                camp["depth"] = expedition.camps[origin]["depth"] + 1
                 camp["estimate"] = min(pair_heuristic(pairs, states[node]), _MAX_ESTIMATE)
                 camp["handicap"] = int64(_PER_E * settings.depth_cost * camp["depth"]) + _noise(expedition)
                 camp["is_greedy"] = uniform(expedition.rng) < settings.greedy_share

@@ -109,9 +109,8 @@ def _rate_push(
     while rest:
         index = lowest_bit(rest)
         rest &= rest - 1
-        is_new |= record_fact(
-            novelty.table, partition + 4 * novelty.table.atoms[index, state[index]] + action
-        )
+        atom = novelty.features.atoms[index, state[index]]
+        is_new |= record_fact(novelty.table, partition + 4 * atom + action)
         for other in range(1, len(state)):
             feature = _offset_feature(novelty.features, state, index, other)
             if feature != _APART:

@@ -1,6 +1,5 @@
 """The `push-rgd` solver, in which a best-first width search takes turns with expeditions."""
 
-from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -13,7 +12,7 @@ from ...core.parallel import check_threads, race
 from ...core.result import Status, Stop
 from ...core.solver import Solver
 from ..rgd.planner import NoveltyRgd
-from .bitboard import Bitboard, fits_in_words, new_bitboard, sorted_by_kind
+from .bitboard import Bitboard, fits_in_words, new_bitboard, sorted_by_kind, with_own_scratch
 from .expeditions import Explorer
 from .features import new_features
 from .novelty import new_push_novelty
@@ -75,9 +74,13 @@ class PushRgd(Solver):
             pairs = new_pair_databases(board, puzzle.goals, budget, alone=False)
         explorers = []
         if self.second_search:
-            features, numbers = new_features(board, puzzle, budget), count()
-            explorers = [  # a board has scratch space, so each thread needs its own
-                Explorer(deepcopy(board), pairs, features, puzzle.start, bool(self.formations), numbers)
+            features, numbers, formations = (
+                new_features(board, puzzle, budget),
+                count(),
+                bool(self.formations),
+            )
+            explorers = [
+                Explorer(with_own_scratch(board), pairs, features, puzzle.start, formations, numbers)
                 for _ in range(max(self.threads - 1, 1))
             ]
         if self.threads == 1:
