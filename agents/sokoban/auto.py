@@ -51,8 +51,20 @@ class AutoSokoban(SokobanSolver):
         level = Level(puzzle)
         if level.has_sealed_deadlock:
             raise Stop(Status.UNSOLVABLE)
-        turns = partial(_take_turns, level, count(), count(), _HEAD_START // self.threads)
-        moves = race(budget, [partial(turns, share) for share in _shares_of_rounds(level, self.threads)])
+        shares, rounds, head_start = (
+            _shares_of_rounds(level, self.threads),
+            count(),
+            _HEAD_START // self.threads,
+        )
+        relay_threads = self.threads - shares.count(1)
+        relays = [count(thread % max(relay_threads, 1), relay_threads) for thread in range(self.threads)]
+        moves = race(
+            budget,
+            [
+                partial(_take_turns, level, *each, rounds, head_start)
+                for each in zip(shares, relays, strict=True)
+            ],
+        )
         assert moves is not None
         builder = PlanBuilder(puzzle, level)
         return builder.actions(builder.merge_repeated_moves(moves, budget))
@@ -68,9 +80,9 @@ def _shares_of_rounds(level: Level, threads: int) -> list[float]:
 
 
 def _take_turns(
-    level: Level, relays: Iterator[int], rounds: Iterator[int], head_start: int, share: float, budget: Budget
+    level: Level, share: float, relays: Iterator[int], rounds: Iterator[int], head_start: int, budget: Budget
 ) -> list[MacroMove]:
-    """Run the relays and the rounds with these numbers, from which other threads may be taking too.
+    """Run the relays and the rounds with these numbers. Other threads may be taking from `rounds` too.
 
     Turns go by counts of work and not by the clock, so that the result is repeatable.
     """

@@ -14,7 +14,6 @@ from gym_puzzles.sokoban.analysis.level import Level
 from ...core.budget import Budget
 from ...core.result import Status, Stop
 from ...search.restarts import luby
-from ...search.table import clear_table
 from ..plans import MacroMove
 from .board import Frame, new_board
 from .cells import new_cell_queue
@@ -28,6 +27,8 @@ from .search import EXHAUSTED, MET, PAUSED, grow, plant
 _SLICE_WORK = 1_000_000  # about 20 ms
 _LEG_WORK = 600_000  # of the shortest relays
 _PATTERN_CAPACITY = 2**15
+# Odd and even relays learn their deadlocks apart, so that two threads repeat the search of one, only sooner.
+_LANES = 2
 
 # The first legs of most relays seek room by one of these heights, and care little for the targets.
 _OPENING_HEIGHTS = (Weights(2, 0, 32, 4), Weights(2, 0, 32, 4), Weights(0, 16, 48, 2))
@@ -40,12 +41,11 @@ def fits_bitboards(level: Level) -> bool:
 def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generator[int, None, list[MacroMove]]:
     """Run the relays with these numbers until one finds a plan. Yield the work of each slice."""
     frame = Frame(level)
-    forward, backward = (_Direction(level, frame, pulling) for pulling in (False, True))
+    lanes = [[_Direction(level, frame, pulling) for pulling in (False, True)] for _ in range(_LANES)]
     while True:
         number = next(numbers)
         budget.details["relays"] = max(number + 1, budget.details.get("relays", 0))
-        for direction in (forward, backward):
-            direction.forget_patterns()
+        forward, backward = lanes[number % _LANES]
         this, other = (forward, backward) if number % 2 else (backward, forward)
         legs, targets = _draw_legs(number), other.start
         other.begin(this.start, legs[0], budget)
@@ -81,7 +81,7 @@ def _draw_legs(number: int) -> list[SearchSettings]:
 
 
 class _Direction:
-    """The searches by pushes, or those by pulls. Those of one relay share deadlock patterns.
+    """The searches by pushes, or those by pulls. They run one after another, and share deadlock patterns.
 
     Attributes:
         start: The boxes from which each search starts.
@@ -96,10 +96,6 @@ class _Direction:
         self._distances = Distances(level, frame, pulling)
         self._patterns = new_patterns(self._board, _PATTERN_CAPACITY)
         self.graph = new_graph(frame.grid(self.start), len(self.start))
-
-    def forget_patterns(self) -> None:
-        """Done before each relay, so that it goes the same way whichever thread runs it."""
-        clear_table(self._patterns.known)
 
     def begin(self, targets: np.ndarray, settings: SearchSettings, budget: Budget) -> None:
         """Drop the last search, and prepare one toward these cells."""

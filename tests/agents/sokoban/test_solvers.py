@@ -237,7 +237,7 @@ def test_bad_settings_are_refused(settings):
         agents.make("forward-backward", **settings).solve(gym_puzzles.load("starter/sokoban:1")[0])
 
 
-def test_a_relay_goes_the_same_way_whichever_ran_before_it(data, without_optimal):
+def test_a_relay_learns_only_from_those_that_two_threads_would_run_before_it(data, without_optimal):
     level = Level(gym_puzzles.load("sasquatch1:5")[0])
 
     def nodes_of_last(numbers):
@@ -254,7 +254,7 @@ def test_a_relay_goes_the_same_way_whichever_ran_before_it(data, without_optimal
         assert len(marks) == len(numbers)
         return budget.nodes - marks[-1]
 
-    assert nodes_of_last([0, 1]) == nodes_of_last([1]) > 1000
+    assert nodes_of_last([0, 1, 2, 3]) == nodes_of_last([1, 3]) != nodes_of_last([3])
 
 
 @pytest.mark.parametrize(("threads", "shares"), [(1, [1 / 7]), (2, [2 / 7, 0]), (9, [1, 2 / 7] + [0] * 7)])
