@@ -1,6 +1,6 @@
 """`auto` for Sokoban: two kinds of bidirectional search take turns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -51,23 +51,20 @@ class AutoSokoban(SokobanSolver):
         level = Level(puzzle)
         if level.has_sealed_deadlock:
             raise Stop(Status.UNSOLVABLE)
-        shares, rounds, head_start = (
-            _shares_of_rounds(level, self.threads),
-            count(),
-            _HEAD_START // self.threads,
-        )
-        relay_threads = self.threads - shares.count(1)
-        relays = [count(thread % max(relay_threads, 1), relay_threads) for thread in range(self.threads)]
-        moves = race(
-            budget,
-            [
-                partial(_take_turns, level, *each, rounds, head_start)
-                for each in zip(shares, relays, strict=True)
-            ],
-        )
+        moves = race(budget, _divide_work(level, self.threads))
         assert moves is not None
         builder = PlanBuilder(puzzle, level)
         return builder.actions(builder.merge_repeated_moves(moves, budget))
+
+
+def _divide_work(level: Level, threads: int) -> list[Callable[[Budget], list[MacroMove]]]:
+    """A search for each thread. Those that have time for relays take the relays' numbers in turn."""
+    shares, rounds = _shares_of_rounds(level, threads), count()
+    step = max(threads - shares.count(1), 1)
+    return [
+        partial(_take_turns, level, share, count(thread % step, step), rounds, _HEAD_START // threads)
+        for thread, share in enumerate(shares)
+    ]
 
 
 def _shares_of_rounds(level: Level, threads: int) -> list[float]:
@@ -84,7 +81,8 @@ def _take_turns(
 ) -> list[MacroMove]:
     """Run the relays and the rounds with these numbers. Other threads may be taking from `rounds` too.
 
-    Turns go by counts of work and not by the clock, so that the result is repeatable.
+    `share` is the rounds' share of the time, after the relays' `head_start`. Turns go by counts of work and
+    not by the clock, so that the result is repeatable.
     """
     fast, slow = run_relays(level, relays, budget), run_rounds(level, rounds, budget)
     credit = head_start * share
