@@ -1,5 +1,6 @@
 """The `push-rgd` solver, in which a best-first width search takes turns with expeditions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -86,7 +87,8 @@ class PushRgd(Solver):
         if self.threads == 1:
             return self._take_turns(board, pairs, puzzle, explorers, budget)
         greedy = partial(self._take_turns, board, pairs, puzzle, [])
-        return race(budget, [greedy, *(explorer.find_pushes for explorer in explorers)])
+        searches: list[Callable[[Budget], list[int]]] = [greedy, *(each.find_pushes for each in explorers)]
+        return race(budget, searches)
 
     def _greedy_search(
         self, board: Bitboard, pairs: PairDatabases, puzzle: PushWorld, budget: Budget, complete: bool = False
