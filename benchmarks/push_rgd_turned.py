@@ -1,4 +1,4 @@
-"""Run `push-rgd` on the PushWorld puzzles turned by a quarter.
+"""Run `push-rgd` on the PushWorld puzzles turned by a quarter, or flipped.
 
     python benchmarks/push_rgd_turned.py
 

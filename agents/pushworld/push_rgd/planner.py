@@ -75,11 +75,8 @@ class PushRgd(Solver):
             pairs = new_pair_databases(board, puzzle.goals, budget, alone=False)
         explorers = []
         if self.second_search:
-            features, numbers, formations = (
-                new_features(board, puzzle, budget),
-                count(),
-                bool(self.formations),
-            )
+            features, formations = new_features(board, puzzle, budget), bool(self.formations)
+            numbers = count()
             explorers = [
                 Explorer(with_own_scratch(board), pairs, features, puzzle.start, formations, numbers)
                 for _ in range(max(self.threads - 1, 1))
