@@ -44,6 +44,12 @@ def push(heap: Heap, priority: int, node: int) -> None:
 
 
 @inline
+def first_priority(heap: Heap) -> int:
+    """The lowest priority in a heap that is not empty."""
+    return heap.entries[0] >> 32
+
+
+@inline
 def pop(heap: Heap) -> tuple[int, int]:
     """Remove the first node of a heap that is not empty, and return its priority and the node."""
     entries, first = heap.entries, heap.entries[0]

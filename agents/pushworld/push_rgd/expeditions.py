@@ -18,7 +18,7 @@ from gym_puzzles.core.rng import new_rng, uniform
 
 from ...core.budget import Budget
 from ...search.arrays import resized
-from ...search.heap import Heap, heap_with_room, new_heap, pop, push
+from ...search.heap import Heap, first_priority, heap_with_room, new_heap, pop, push
 from ...search.restarts import luby
 from ...search.table import StateTable, insert, new_table, table_with_room
 from .bitboard import Bitboard
@@ -163,7 +163,7 @@ class Explorer:
             found=np.zeros(len(self._start) ** 2, np.int64),
             rng=new_rng(number),
         )
-        self._expedition.waiting.size[0] = 1  # an entry of 0 is the ROOT
+        push(self._expedition.waiting, 0, ROOT)
 
     def _send_scout(self, camp: int, budget: Budget) -> None:
         is_greedy = self._expedition.camps[camp]["is_greedy"]
@@ -195,7 +195,7 @@ def _next_camp(expedition: _Expedition) -> int:
         if expedition.waiting.size[0] == 0:
             return camp
         priority = _priority(expedition, camp)
-        if priority <= (expedition.waiting.entries[0] >> 32) + _STALE:
+        if priority <= first_priority(expedition.waiting) + _STALE:
             return camp
         push(expedition.waiting, priority, camp)
 

@@ -10,7 +10,7 @@ import numpy as np
 from gym_puzzles.compiling.jit import inline, int64, subroutine
 
 from ...core.budget import Budget
-from ...search.table import ABSENT, StateTable, find, insert, new_table, room_in_table
+from ...search.table import ABSENT, StateTable, clear_table, find, insert, new_table, room_in_table
 from .contacts import contact_range
 from .graphs import MovementGraphs, fill_distances, has_move
 
@@ -51,8 +51,7 @@ def distance_row(cache: PusherDistances, pushed: int, position: int, direction: 
 def _add_field(cache: PusherDistances, pushed: int, position: int, direction: int, pusher: int) -> int:
     graphs, count = cache.graphs, int64(0)
     if room_in_table(cache.keys) == 0:
-        cache.keys.slots[:] = 0
-        cache.keys.size[0] = 0
+        clear_table(cache.keys)
     row, _ = insert(cache.keys, cache.key)
     first, last = contact_range(graphs.contacts, pushed, direction, pusher)
     for contact in range(first, last):

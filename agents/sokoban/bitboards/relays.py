@@ -41,7 +41,8 @@ def fits_bitboards(level: Level) -> bool:
 def run_relays(level: Level, numbers: Iterator[int], budget: Budget) -> Generator[int, None, list[MacroMove]]:
     """Run the relays with these numbers until one finds a plan. Yield the work of each slice."""
     frame = Frame(level)
-    lanes = [[_Direction(level, frame, pulling) for pulling in (False, True)] for _ in range(_LANES)]
+    distances = {pulling: Distances(level, frame, pulling) for pulling in (False, True)}
+    lanes = [[_Direction(level, frame, *each) for each in distances.items()] for _ in range(_LANES)]
     while True:
         number = next(numbers)
         budget.details["relays"] = max(number + 1, budget.details.get("relays", 0))
@@ -89,11 +90,11 @@ class _Direction:
         status: Of the latest search. See `Guide`.
     """
 
-    def __init__(self, level: Level, frame: Frame, pulling: bool) -> None:
+    def __init__(self, level: Level, frame: Frame, pulling: bool, distances: Distances) -> None:
         starts = np.array(level.solved_states() if pulling else [level.start])
         self.start, self._players = starts[0, 1:], frame.inner[starts[:, 0]]
         self._frame, self._board = frame, new_board(level, frame, pulling)
-        self._distances = Distances(level, frame, pulling)
+        self._distances = distances
         self._patterns = new_patterns(self._board, _PATTERN_CAPACITY)
         self.graph = new_graph(frame.grid(self.start), len(self.start))
 
